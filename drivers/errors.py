@@ -1,0 +1,29 @@
+"""What can go wrong with an instrument. Each message names it, what came, and what to try."""
+
+
+class InstrumentError(Exception):
+    """An instrument did not do what was asked."""
+
+
+class PortError(InstrumentError):
+    """The port cannot be opened, or has vanished."""
+
+
+class NoReply(InstrumentError):
+    """No usable reply came, after every retry that the protocol allows."""
+
+
+class Refused(InstrumentError):
+    """The instrument answered, but is set up wrongly or will not carry out the command."""
+
+
+class NotAReading(InstrumentError):
+    """The instrument answered, but with no value to trust: overload, unstable, an alarm."""
+
+
+class Stale(NotAReading):
+    """The newest value is too old to describe the present."""
+
+
+class Restarted(InstrumentError):
+    """The instrument restarted since `connect`, so its zero and settings may be gone."""

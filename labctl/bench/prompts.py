@@ -1,0 +1,63 @@
+"""What a run says to the operator, and what comes back. One form serves every front."""
+
+from typing import Literal
+
+from labctl.frozen import Frozen
+
+Position = Literal["centre", "front left", "back left", "back right", "front right"]
+
+Chore = Literal[
+    "warm up",
+    "level",
+    "put on tare",
+    "stand supply on balance",
+    "stand gauge on balance",
+    "adjust balance",
+    "temper water",
+    "empty gauge",
+    "refill supply",
+    "mend water line",
+]
+
+
+class Load(Frozen):
+    """All that should stand on the gauge besides its tare: nominal grams by marking."""
+
+    weights: dict[str, float] = {}
+    position: Position = "centre"
+
+    @property
+    def nominal_g(self) -> float:
+        return sum(self.weights.values())
+
+
+class NumberField(Frozen):
+    """A number to type in. The simulated operator knows the names of `Quantity`."""
+
+    name: str
+    label: str
+    unit: str
+    low: float
+    high: float
+
+
+class Prompt(Frozen):
+    """An instruction or a question.
+
+    The first of the `choices` is the usual way on, which the Enter key and the simulated operator
+    take. `load` and `chore` say in data what `text` says in words, for drawings and for the
+    simulated operator; `grams` is the size of a tare or a refill.
+    """
+
+    text: str
+    detail: str = ""
+    choices: tuple[str, ...] = ()
+    fields: tuple[NumberField, ...] = ()
+    load: Load | None = None
+    chore: Chore | None = None
+    grams: float | None = None
+
+
+class Answer(Frozen):
+    choice: str = ""
+    values: dict[str, float] = {}

@@ -1,0 +1,5 @@
+"""`labctl budget`."""
+
+import typer
+
+commands = typer.Typer()

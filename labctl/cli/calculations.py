@@ -1,0 +1,5 @@
+"""`labctl rim`, `fit` and `compare`."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""`labctl correct`."""
+
+import typer
+
+commands = typer.Typer()

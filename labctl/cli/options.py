@@ -1,0 +1,38 @@
+"""Options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class DecimalMark(StrEnum):
+    point = "point"
+    comma = "comma"
+
+
+DEFAULT_DB = Path("labctl.db")
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, unrounded.")]
+Db = Annotated[Path, typer.Option("--db", envvar="LABCTL_DB", help="The database.")]
+SessionName = Annotated[
+    str, typer.Argument(metavar="SESSION", help="A session's name, its ending, or 'last'.")
+]
+Decimal = Annotated[
+    DecimalMark | None,
+    typer.Option("--decimal", help="The file's decimal mark, where 1,234 could be either."),
+]
+PlotFile = Annotated[
+    Path | None, typer.Option("--plot", help="Write the plot to this .png, .svg or .pdf file.")
+]
+BenchFile = Annotated[
+    Path | None, typer.Option("--bench", help="The bench file; by default bench.toml.")
+]
+ScenarioFile = Annotated[
+    Path | None, typer.Option("--scenario", help="The simulated bench's hidden errors and faults.")
+]
+Seed = Annotated[int | None, typer.Option("--seed", min=0, help="Makes the random draws repeat.")]
+Speed = Annotated[
+    float | None, typer.Option("--speed", min=0.01, help="Simulate at this many times real time.")
+]

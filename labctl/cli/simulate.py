@@ -1,0 +1,5 @@
+"""`labctl simulate`."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,1 @@
+"""Figures, tables, certificates and spreadsheets, made from a result of any procedure."""

@@ -1,0 +1,109 @@
+"""What an evaluation returns: plain data that every front shows without knowing the procedure."""
+
+from typing import Literal
+
+from pydantic import JsonValue
+
+from labctl.frozen import Frozen
+from labctl.uncertainty.budget import Budget
+
+Cell = bool | int | float | str | None
+
+
+class Column(Frozen):
+    """How to head and round one key of a table's rows.
+
+    `uncertainty` is the key of the expanded uncertainty whose last digit this column is rounded
+    to; a column of expanded uncertainties names itself. Otherwise `decimals` applies.
+    """
+
+    key: str
+    heading: str
+    unit: str = ""
+    decimals: int | None = None
+    uncertainty: str | None = None
+
+
+class Table(Frozen):
+    """Unrounded rows. The first column says where in the range a row lies."""
+
+    key: str
+    title: str
+    columns: tuple[Column, ...]
+    rows: tuple[dict[str, Cell], ...]
+    note: str = ""
+    on_certificate: bool = True
+
+
+class Series(Frozen):
+    """`limit` is a dashed line, `band` is shaded over y ± spread, `points` get ± spread as bars."""
+
+    label: str
+    kind: Literal["points", "line", "limit", "band", "bars"]
+    x: tuple[float, ...]
+    y: tuple[float, ...]
+    spread: tuple[float, ...] | None = None
+
+
+class Figure(Frozen):
+    """A plot, described rather than drawn. `x_ticks` names the positions 0, 1, 2 and so on."""
+
+    key: str
+    title: str
+    x_label: str
+    y_label: str
+    series: tuple[Series, ...]
+    x_ticks: tuple[str, ...] = ()
+    on_certificate: bool = True
+
+
+class Point(Frozen):
+    """One calibration point, with the budgets and the journal entries of the readings behind it.
+
+    `values` is the point as `--json` prints it. Keys that start with `mc_` are Monte Carlo
+    figures, which a replay elsewhere compares within their numerical tolerance.
+    """
+
+    label: str
+    values: dict[str, Cell]
+    budgets: tuple[Budget, ...] = ()
+    readings: tuple[int, ...] = ()
+
+
+class Correction(Frozen):
+    """The true value as a polynomial in (reading − origin), from the constant up.
+
+    It holds for readings from `low` to `high`. `covariance` is common to every use of it;
+    `resolution` is the scale interval of one reading. Units are mm, or mm/h for an intensity.
+    """
+
+    kind: Literal["amount", "intensity"]
+    coefficients: tuple[float, ...]
+    covariance: tuple[tuple[float, ...], ...]
+    low: float
+    high: float
+    resolution: float
+    origin: float = 0.0
+
+
+class Result(Frozen):
+    """A finished evaluation.
+
+    The first table has one row for each point. `judged` is the key of its column that a tolerance
+    applies to, and that a gauge's history follows. `details` are further keys for `--json`.
+    `formulas` state the correction and its uncertainty, `statements` the conventions used, and
+    `departures` where the method leaves a published guide.
+    """
+
+    title: str
+    method: str
+    points: tuple[Point, ...]
+    tables: tuple[Table, ...]
+    judged: str
+    figures: tuple[Figure, ...] = ()
+    details: dict[str, JsonValue] = {}
+    correction: Correction | None = None
+    formulas: tuple[str, ...] = ()
+    statements: tuple[str, ...] = ()
+    departures: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""Calibration procedures, found through the `labctl.procedures` entry points."""
