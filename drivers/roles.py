@@ -48,7 +48,7 @@ class GaugeFacts:
 
 @dataclass(frozen=True)
 class GaugeReading:
-    """`values` holds all that the gauge sent, in mm, mm/h and °C; `warnings` its status in words."""
+    """`values` is all that the gauge sent, in mm, mm/h and °C; `warnings` its status in words."""
 
     level_mm: float
     intensity_mm_h: float

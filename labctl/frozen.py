@@ -4,7 +4,7 @@ from pydantic import BaseModel, ConfigDict
 
 
 class Frozen(BaseModel):
-    """Immutable, finite, and strict about keys: a misspelt one must never fall back on a default."""
+    """Immutable, finite, and strict about keys: a misspelt one never falls back on a default."""
 
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, validate_by_name=True, defer_build=True
