@@ -1,0 +1,186 @@
+"""A settled reading of the gauge: successive weighing cycles that agree."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import fmean
+from typing import TYPE_CHECKING
+
+from pydantic import Field, PositiveFloat
+
+from drivers.errors import NotAReading
+from drivers.roles import GaugeReading
+from labctl.bench.prompts import Prompt
+from labctl.frozen import Frozen
+
+if TYPE_CHECKING:
+    from labctl.bench.bench import Bench
+
+# The gauge's clock is not ours, so polls are this much further apart than its weighings.
+_CYCLE_MARGIN = 1.01
+# In pure noise 98 % of triples span less than this many times the mean turn-back.
+_BAND_PER_TURN = 4.5
+_TURNS_REMEMBERED = 40
+_QUESTIONS_BEFORE_STOPPING = 5
+_ROUNDING_MM = 1e-9
+
+
+class Settling(Frozen):
+    """When a reading has settled: `cycles` successive weighings lie within the band.
+
+    The band is `band_mm` (two scale intervals unless given), and widens with the gauge's own
+    scatter up to `widest_band_mm`. After `timeout_s` without agreement the operator is asked.
+    """
+
+    band_mm: PositiveFloat | None = None
+    widest_band_mm: PositiveFloat = 0.15
+    cycles: int = Field(3, ge=3, le=20)
+    timeout_s: PositiveFloat = 180.0
+
+
+@dataclass(frozen=True)
+class Settled:
+    """`reading` is the last of the weighings that agreed: the furthest from any disturbance."""
+
+    reading: GaugeReading
+    levels_mm: tuple[float, ...]
+
+    @property
+    def level_mm(self) -> float:
+        return self.reading.level_mm
+
+
+class GaugeWatch:
+    """Polls the gauge once a weighing cycle. Keep one for a whole pass: it learns the scatter."""
+
+    def __init__(self, bench: Bench, rule: Settling) -> None:
+        self._bench = bench
+        self._rule = rule
+        self._facts = bench.setup.gauge
+        self._window: deque[GaugeReading] = deque(maxlen=rule.cycles)
+        self._turns_mm: deque[float] = deque(maxlen=_TURNS_REMEMBERED)
+        self._due_s = bench.now()
+        self._quickest_poll_s: float | None = None
+        self._choice = ""
+        self._fault = ""
+        self._questions = 0
+
+    def settle(self) -> Settled:
+        """Wait for a settled reading, made only of weighings polled from now on."""
+        self.forget()
+        while True:
+            for _ in range(self.patience):
+                self.poll()
+                if settled := self.settled():
+                    return settled
+            self.ask_to_wait_on()
+
+    def poll(self) -> GaugeReading | None:
+        """Read the next weighing cycle. None, and a fresh start, if the gauge raises an alarm."""
+        self._wait_until_due()
+        began_s = self._bench.now()
+        try:
+            reading = self._bench.gauge.read()
+        except NotAReading as alarm:
+            self._spoil(str(alarm))
+            return None
+        finally:
+            self._schedule(began_s)
+        self._fault = ""
+        self._window.append(reading)
+        self._learn_scatter()
+        self._show(reading)
+        return reading
+
+    def settled(self) -> Settled | None:
+        """The latest reading, if the last cycles agree."""
+        levels = self._levels()
+        if len(levels) < self._rule.cycles:
+            return None
+        steps = [after - before for before, after in pairwise(levels)]
+        one_way = all(step > 0 for step in steps) or all(step < 0 for step in steps)
+        # What runs one way may be a load still settling, so scatter excuses only half as much.
+        band_mm = max(self._plan_band_mm, self.band_mm / 2) if one_way else self.band_mm
+        if max(levels) - min(levels) > band_mm + _ROUNDING_MM:
+            return None
+        self._questions = 0
+        return Settled(self._window[-1], levels)
+
+    def forget(self) -> None:
+        """Let no earlier weighing or key press count towards the next reading."""
+        self._window.clear()
+        self._choice = ""
+
+    def take_choice(self) -> str:
+        """The optional key pressed since the last call, if any."""
+        choice, self._choice = self._choice, ""
+        return choice
+
+    def ask_to_wait_on(self) -> None:
+        """Say that the reading does not settle, and return if the operator wants to go on."""
+        text = f"The reading has not settled in {self._rule.timeout_s:g} s"
+        self._questions += 1
+        if self._questions > _QUESTIONS_BEFORE_STOPPING:
+            self._bench.stop(f"{text}, {self._questions} times running. {self._trouble()}")
+        self._bench.ask(Prompt(text=text, detail=self._trouble(), choices=("wait", "stop")))
+        self.forget()
+
+    @property
+    def patience(self) -> int:
+        """How many polls make up the time-out."""
+        return max(self._rule.cycles, round(self._rule.timeout_s / self._facts.cycle_s))
+
+    @property
+    def band_mm(self) -> float:
+        scatter_mm = _BAND_PER_TURN * fmean(self._turns_mm) if self._turns_mm else 0.0
+        return max(self._plan_band_mm, min(scatter_mm, self._rule.widest_band_mm))
+
+    @property
+    def _plan_band_mm(self) -> float:
+        return self._rule.band_mm or 2 * self._facts.resolution_mm
+
+    def _levels(self) -> tuple[float, ...]:
+        return tuple(reading.level_mm for reading in self._window)
+
+    def _wait_until_due(self) -> None:
+        while (left_s := self._due_s - self._bench.now()) > 1e-6:
+            if answer := self._bench.wait(left_s):
+                self._choice = answer.choice
+
+    def _schedule(self, began_s: float) -> None:
+        """A poll that needed retries may have weighed that much later, so the next waits too."""
+        took_s = self._bench.now() - began_s
+        delay_s = max(0.0, took_s - (self._quickest_poll_s or 0.0))
+        self._due_s = began_s + delay_s + _CYCLE_MARGIN * self._facts.cycle_s
+        self._quickest_poll_s = min(took_s, self._quickest_poll_s or took_s)
+
+    def _learn_scatter(self) -> None:
+        """Learn only from how far the trace turns back, which settling and creep never do."""
+        if len(self._window) < 3:
+            return
+        first, middle, last = levels = self._levels()[-3:]
+        at_rest = max(levels) - min(levels) <= 2 * self._rule.widest_band_mm
+        if at_rest and (middle - first) * (last - middle) <= 0:
+            self._turns_mm.append(min(abs(middle - first), abs(last - middle)))
+
+    def _show(self, reading: GaugeReading) -> None:
+        recent = self._levels()
+        middle_mm, half_mm = (max(recent) + min(recent)) / 2, self.band_mm / 2
+        if abs(reading.level_mm - middle_mm) > half_mm:
+            middle_mm = reading.level_mm
+        band = (middle_mm - half_mm, middle_mm + half_mm)
+        self._bench.show(self._facts.level_name, reading.level_mm, "mm", band=band)
+
+    def _spoil(self, fault: str) -> None:
+        self._window.clear()
+        self._fault = fault
+
+    def _trouble(self) -> str:
+        if self._fault:
+            return self._fault
+        return (
+            f"{self._rule.cycles} weighings in a row must agree within {self.band_mm:.3g} mm. "
+            "Look for draughts, vibration, or something touching the gauge."
+        )
