@@ -1,6 +1,10 @@
 """An evaluated uncertainty as plain data. None stands for an infinite or undefined number."""
 
+from typing import Literal
+
 from labctl.frozen import Frozen
+
+Sampler = Literal["random", "sobol"]
 
 
 class BudgetLine(Frozen):
@@ -17,15 +21,28 @@ class BudgetLine(Frozen):
     dof: float | None = None
 
 
+class Intermediate(Frozen):
+    """A quantity on the way to the measurand, by the GUM."""
+
+    name: str
+    value: float
+    u: float
+    unit: str = ""
+
+
 class Histogram(Frozen):
     edges: tuple[float, ...]
     density: tuple[float, ...]
 
 
 class MonteCarlo(Frozen):
-    """What JCGM 101 reports. `tolerance` is δ, and `validated` the verdict of its clause 8."""
+    """What JCGM 101 reports. `tolerance` is δ, and `validated` the verdict of its clause 8.
 
-    value: float
+    δ is half a unit in the last of `digits` significant digits of u. `precision` is twice the
+    standard deviation of the least stable figure, or None if the run was too short to tell.
+    """
+
+    value: float | None
     u: float | None
     low: float
     high: float
@@ -37,10 +54,17 @@ class MonteCarlo(Frozen):
     tolerance: float
     validated: bool
     histogram: Histogram
+    digits: int = 1
+    precision: float | None = None
+    sampler: Sampler = "random"
+    seed: int = 0
 
 
 class Budget(Frozen):
-    """A measurand by the GUM, with its Monte Carlo check if one was run."""
+    """A measurand by the GUM, with its Monte Carlo check if one was run.
+
+    `dof` is ν_eff as Welch–Satterthwaite gives it; `k` comes from its whole part.
+    """
 
     measurand: str
     unit: str
@@ -52,3 +76,5 @@ class Budget(Frozen):
     probability: float
     lines: tuple[BudgetLine, ...]
     monte_carlo: MonteCarlo | None = None
+    intermediates: tuple[Intermediate, ...] = ()
+    warnings: tuple[str, ...] = ()

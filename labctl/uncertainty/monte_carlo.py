@@ -1,0 +1,187 @@
+"""Propagation of distributions, and the validation of the GUM against it (JCGM 101, 7 and 8)."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from labctl.errors import InputError
+from labctl.uncertainty.budget import Budget, MonteCarlo, Sampler
+from labctl.uncertainty.correlations import Array, Group
+from labctl.uncertainty.model import Model, Quantity
+from labctl.uncertainty.rounding import numerical_tolerance
+from labctl.uncertainty.sample import Moments, Sample
+from labctl.uncertainty.sampling import InputSampler
+from labctl.uncertainty.sources import RandomSource, SobolSource, Stream
+
+MOST_TRIALS = 10**8
+MOST_ADAPTIVE_TRIALS = 10**7
+# Clause 8 wants the trials' own error this many times smaller than δ.
+_VALIDATION_MARGIN = 5
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`trials` is None for an adaptive run."""
+
+    probability: float
+    trials: int | None
+    seed: int
+    sampler: Sampler
+
+    def __post_init__(self) -> None:
+        fewest = math.ceil(round(10 / (1 - self.probability), 6))
+        if self.trials is not None and not fewest <= self.trials <= MOST_TRIALS:
+            raise InputError(
+                f"trials must lie from {fewest} to {MOST_TRIALS} at a probability of "
+                f"{self.probability:g}, or be 0 for no Monte Carlo, not {self.trials}"
+            )
+        if self.seed < 0:
+            raise InputError(f"the seed must be zero or more, not {self.seed}")
+        if self.sampler not in ("random", "sobol"):
+            raise InputError(f"the sampler must be random or sobol, not {self.sampler}")
+
+    @property
+    def batch_size(self) -> int:
+        enough_in_tails = math.ceil(round(100 / (1 - self.probability), 6))
+        if self.sampler == "sobol":
+            return 1 << (enough_in_tails - 1).bit_length()
+        return max(enough_in_tails, 10_000)
+
+    @property
+    def capacity(self) -> int:
+        return self.trials or MOST_ADAPTIVE_TRIALS
+
+
+class Run:
+    """The trials of one model."""
+
+    def __init__(
+        self, model: Model, groups: Sequence[Group], gum: Budget, settings: Settings
+    ) -> None:
+        self._model = model
+        self._gum = gum
+        self._settings = settings
+        self._sampler = InputSampler(model, groups)
+        self._sample = Sample(settings.capacity, settings.batch_size, settings.probability)
+        self._fewest_dof = _fewest_dof(model)
+        self._heavy_tailed = self._fewest_dof <= 4
+        self.streams = self._sampler.streams
+
+    def add(self, draws: Mapping[Stream, Array], size: int) -> None:
+        arguments = self._sampler.arguments(draws)
+        quantities = self._model.quantities(arguments)
+        for name, trials in quantities.items():
+            if not np.isfinite(trials).all():
+                raise InputError(_outside_domain(name, trials, arguments))
+        self._sample.add(np.broadcast_to(quantities[self._model.measurand], size))
+
+    def is_stable(self) -> bool:
+        """Aims at δ/5 for two digits, and settles for δ where that would take too many trials."""
+        precision = self._precision()
+        if precision is None:
+            return False
+        tolerance = self._tolerance(digits=2)
+        at_the_limit = precision * math.sqrt(self._sample.size / MOST_ADAPTIVE_TRIALS)
+        within_reach = at_the_limit <= tolerance / _VALIDATION_MARGIN
+        return precision <= (tolerance / _VALIDATION_MARGIN if within_reach else tolerance)
+
+    def budget(self) -> Budget:
+        result = self._result()
+        warnings = (*self._gum.warnings, *self._warnings(result))
+        return self._gum.model_copy(update={"monte_carlo": result, "warnings": warnings})
+
+    def _result(self) -> MonteCarlo:
+        moments = self._moments()
+        symmetric, shortest, histogram = self._sample.shape()
+        precision = self._precision()
+        sharp = precision is not None and precision <= self._tolerance(2) / _VALIDATION_MARGIN
+        digits = 2 if sharp else 1
+        tolerance = self._tolerance(digits)
+        gum = self._gum
+        gap = max(abs(gum.value - gum.U - symmetric.low), abs(gum.value + gum.U - symmetric.high))
+        return MonteCarlo(
+            value=moments.mean if self._fewest_dof > 1 else None,
+            u=moments.u if self._fewest_dof > 2 else None,
+            skewness=moments.skewness if self._fewest_dof > 3 else None,
+            kurtosis=moments.kurtosis if self._fewest_dof > 4 else None,
+            low=symmetric.low,
+            high=symmetric.high,
+            shortest_low=shortest.low,
+            shortest_high=shortest.high,
+            trials=self._sample.size,
+            tolerance=tolerance,
+            validated=gap <= tolerance,
+            histogram=histogram,
+            digits=digits,
+            precision=precision,
+            sampler=self._settings.sampler,
+            seed=self._settings.seed,
+        )
+
+    def _moments(self) -> Moments:
+        moments = self._sample.moments()
+        if not all(math.isfinite(moment or 0.0) for moment in moments):
+            raise InputError(f"the trials of {self._model.measurand} scatter beyond calculation")
+        return moments
+
+    def _precision(self) -> float | None:
+        return self._sample.precision(ends_only=self._heavy_tailed)
+
+    def _tolerance(self, digits: int) -> float:
+        u = self._gum.u if self._heavy_tailed and self._gum.u else self._moments().u
+        return numerical_tolerance(u, digits)
+
+    def _warnings(self, result: MonteCarlo) -> Iterator[str]:
+        if result.precision is None:
+            yield f"{result.trials} trials are too few to tell how stable the Monte Carlo figures are."
+        elif result.precision > result.tolerance / _VALIDATION_MARGIN:
+            yield (
+                f"After {result.trials} trials the Monte Carlo figures are stable only to "
+                f"{result.precision:.2g}, which is too coarse for a sure validation."
+            )
+
+
+def simulate(runs: Sequence[Run], settings: Settings) -> None:
+    """Gives every run the same draws, batch by batch, until each has had enough."""
+    source = (SobolSource if settings.sampler == "sobol" else RandomSource)(settings.seed)
+    for start in range(0, settings.capacity, settings.batch_size):
+        size = min(settings.batch_size, settings.capacity - start)
+        draws = source.batch(list(dict.fromkeys(s for run in runs for s in run.streams)), size)
+        for run in runs:
+            run.add(draws, size)
+        if settings.trials is None:
+            runs = [run for run in runs if not run.is_stable()]
+            if not runs:
+                return
+
+
+def _fewest_dof(model: Model) -> float:
+    """The least ν among the t inputs that reach the measurand. Moments exist only below it."""
+    values = {name: given.value for name, given in model.inputs.items()}
+
+    def reaches_measurand(name: str) -> bool:
+        marked = model.quantities(values | {name: np.array([math.nan])})
+        return bool(np.isnan(marked[model.measurand]).any())
+
+    return min(
+        (
+            given.dof
+            for name, given in model.uncertain.items()
+            if given.distribution == "t" and reaches_measurand(name)
+        ),
+        default=math.inf,
+    )
+
+
+def _outside_domain(name: str, trials: Array, arguments: Mapping[str, Quantity]) -> str:
+    failed = np.flatnonzero(~np.isfinite(trials))
+    example = ", ".join(
+        f"{key} = {drawn[failed[0]]:.6g}" for key, drawn in arguments.items() if np.ndim(drawn)
+    )
+    return (
+        f"Monte Carlo trials leave the domain of {name}: it has no finite value in {len(failed)} "
+        f"of a batch of {len(trials)}, for example at {example}. Give the input a distribution "
+        "whose limits keep it inside, or ask for 0 trials"
+    )

@@ -1,0 +1,140 @@
+"""The measurand's trials and their statistics (JCGM 101, 7.5 to 7.7 and 7.9)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from labctl.uncertainty.budget import Histogram
+from labctl.uncertainty.correlations import Array
+
+# JCGM 101 lets two batches do, but two often agree by chance and stop a run far too soon.
+FEWEST_BATCHES = 10
+_BINS = 80
+_TAIL_NOT_DRAWN = 0.0005
+
+
+class Moments(NamedTuple):
+    mean: float
+    u: float
+    skewness: float | None
+    kurtosis: float | None
+
+
+class Interval(NamedTuple):
+    low: float
+    high: float
+
+
+class Shape(NamedTuple):
+    symmetric: Interval
+    shortest: Interval
+    histogram: Histogram
+
+
+class Sample:
+    """Collects batches. It holds one number for each trial, and makes no copy of them."""
+
+    def __init__(self, capacity: int, batch_size: int, probability: float) -> None:
+        self.size = 0
+        self._values = np.empty(capacity)
+        self._batch_size = batch_size
+        self._probability = probability
+        # Powers are summed about the first batch's centre and in its range, to keep their digits.
+        self._origin = 0.0
+        self._range = 1.0
+        self._power_sums = np.zeros(4)
+        self._batches = 0
+        self._batch_figures = np.empty((4, capacity // batch_size))
+
+    def add(self, trials: Array) -> None:
+        batch = self._values[self.size : self.size + len(trials)]
+        batch[:] = trials
+        if self.size == 0:
+            self._origin = float(np.median(batch))
+            self._range = float(np.ptp(batch)) or 1.0
+        self.size += len(batch)
+        sums = _power_sums((batch - self._origin) * (1 / self._range))
+        self._power_sums += sums
+        if len(batch) == self._batch_size:
+            mean, u, _, _ = self._moments(sums, len(batch))
+            self._batch_figures[:, self._batches] = (mean, u, *self._ends(batch))
+            self._batches += 1
+
+    def moments(self) -> Moments:
+        return self._moments(self._power_sums, self.size)
+
+    def precision(self, *, ends_only: bool) -> float | None:
+        """Twice the standard deviation of the least stable of mean, u and the interval's ends."""
+        if self._batches < FEWEST_BATCHES:
+            return None
+        figures = self._batch_figures[2 if ends_only else 0 :, : self._batches]
+        scatter = (figures - figures[:, :1]).std(axis=1, ddof=1).max()
+        return 2 * float(scatter) / math.sqrt(self._batches)
+
+    def shape(self) -> Shape:
+        ordered = self._values[: self.size]
+        ordered.sort()
+        low, high = _symmetric_ranks(self.size, self._probability)
+        span = high - low
+        start = int(np.argmin(ordered[span:] - ordered[:-span]))
+        return Shape(
+            Interval(float(ordered[low]), float(ordered[high])),
+            Interval(float(ordered[start]), float(ordered[start + span])),
+            _histogram(ordered, low, high),
+        )
+
+    def _ends(self, batch: Array) -> Interval:
+        low, high = _symmetric_ranks(len(batch), self._probability)
+        # NumPy selects one rank several times faster than two at once.
+        batch.partition(high)
+        batch[:high].partition(low)
+        return Interval(batch[low], batch[high])
+
+    def _moments(self, sums: Array, count: int) -> Moments:
+        m1, m2, m3, m4 = (sums / count).tolist()
+        mean = self._origin + self._range * m1
+        variance = m2 - m1 * m1
+        if variance <= 0:
+            return Moments(mean, 0.0, None, None)
+        third = m3 - m1 * (3 * m2 - 2 * m1 * m1)
+        fourth = m4 - m1 * (4 * m3 - m1 * (6 * m2 - 3 * m1 * m1))
+        u = self._range * math.sqrt(variance * count / (count - 1))
+        return Moments(
+            mean, u, third / variance / math.sqrt(variance), fourth / variance / variance
+        )
+
+
+def _power_sums(deviations: Array) -> Array:
+    # einsum, since the last bits of a BLAS product depend on the number of threads.
+    squares = deviations * deviations
+    return np.array(
+        [
+            deviations.sum(),
+            squares.sum(),
+            np.einsum("i,i", squares, deviations),
+            np.einsum("i,i", squares, squares),
+        ]
+    )
+
+
+def _symmetric_ranks(count: int, probability: float) -> tuple[int, int]:
+    """Where the symmetric interval ends among the sorted values, counting from zero."""
+    span = math.floor(probability * count + 0.5)
+    low = (count - span + 1) // 2 - 1
+    return low, low + span
+
+
+def _histogram(ordered: Array, low: int, high: int) -> Histogram:
+    """Leaves out the farthest tails, so that one wild trial cannot squeeze the rest into a bin."""
+    tail = min(int(_TAIL_NOT_DRAWN * len(ordered)), low)
+    width = ordered[high] - ordered[low]
+    first = max(ordered[tail], ordered[low] - width)
+    last = min(ordered[-1 - tail], ordered[high] + width)
+    edges = np.unique(np.linspace(first, last, _BINS + 1))
+    below = np.searchsorted(ordered, edges)
+    below[-1] = np.searchsorted(ordered, last, side="right")
+    density = np.diff(below) / (len(ordered) * np.diff(edges))
+    if not density.size or not np.isfinite(density).all():
+        return Histogram(edges=(), density=())
+    return Histogram(edges=tuple(edges.tolist()), density=tuple(density.tolist()))

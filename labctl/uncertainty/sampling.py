@@ -1,0 +1,62 @@
+"""Turns independent standard draws into trials of a model's inputs."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from labctl.uncertainty.correlations import Array, Group
+from labctl.uncertainty.inputs import HALF_WIDTH_OVER_U
+from labctl.uncertainty.model import Model, Quantity
+from labctl.uncertainty.shapes import from_normal, from_uniform, mixing_matrix
+from labctl.uncertainty.sources import Stream
+
+
+class InputSampler:
+    """Knows which streams a model needs, and what to make of them."""
+
+    def __init__(self, model: Model, groups: Sequence[Group]) -> None:
+        self._inputs = model.inputs
+        self._mixing = {
+            group.names: mixing_matrix(group, [model.inputs[n].distribution for n in group.names])
+            for group in groups
+        }
+        leaders = {name: group.names[0] for group in groups for name in group.names}
+        self._main = {
+            name: Stream(name, "uniform")
+            if given.distribution in HALF_WIDTH_OVER_U and name not in leaders
+            else Stream(name, "normal")
+            for name, given in model.uncertain.items()
+        }
+        # Correlated t inputs share their stretch, which makes them multivariate t.
+        self._stretches = {
+            name: Stream(leaders.get(name, name), "stretch", given.dof)
+            for name, given in model.uncertain.items()
+            if given.distribution == "t"
+        }
+        self.streams = [*self._main.values(), *self._stretches.values()]
+
+    def arguments(self, draws: Mapping[Stream, Array]) -> dict[str, Quantity]:
+        standard = self._standard(draws)
+        arguments: dict[str, Quantity] = {}
+        for name, given in self._inputs.items():
+            if name in standard:
+                arguments[name] = standard[name] * given.scale
+                arguments[name] += given.value
+            else:
+                arguments[name] = given.value
+        return arguments
+
+    def _standard(self, draws: Mapping[Stream, Array]) -> dict[str, Array]:
+        standard = {
+            name: from_uniform(self._inputs[name].distribution, draws[stream])
+            if stream.kind == "uniform"
+            else draws[stream]
+            for name, stream in self._main.items()
+        }
+        for names, matrix in self._mixing.items():
+            mixed = np.einsum("ij,jn->in", matrix, [standard[name] for name in names])
+            for name, row in zip(names, mixed, strict=True):
+                standard[name] = from_normal(self._inputs[name].distribution, row)
+        for name, stream in self._stretches.items():
+            standard[name] = standard[name] * draws[stream]
+        return standard

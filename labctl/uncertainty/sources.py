@@ -1,0 +1,80 @@
+"""Where the independent standard draws come from: a generator, or scrambled Sobol points.
+
+A source hands out one batch at a time. Within a batch, the same request gets the same draws.
+"""
+
+import hashlib
+import math
+from collections.abc import Sequence
+from typing import Literal, NamedTuple, Protocol
+
+import numpy as np
+from scipy import special
+
+from labctl.uncertainty.correlations import Array
+
+_SOBOL_BITS = 30
+
+
+class Stream(NamedTuple):
+    """One independent variable. A `stretch` is √(ν/χ²), which turns a normal one into t(ν)."""
+
+    name: str
+    kind: Literal["normal", "uniform", "stretch"]
+    dof: float = math.inf
+
+
+class Source(Protocol):
+    def batch(self, streams: Sequence[Stream], size: int) -> dict[Stream, Array]: ...
+
+
+class RandomSource:
+    """Seeds each stream by its name, so that no input's draws depend on what else is drawn."""
+
+    def __init__(self, seed: int) -> None:
+        self._seed = seed
+        self._generators: dict[Stream, np.random.Generator] = {}
+
+    def batch(self, streams: Sequence[Stream], size: int) -> dict[Stream, Array]:
+        return {stream: self._draw(stream, size) for stream in streams}
+
+    def _draw(self, stream: Stream, size: int) -> Array:
+        if stream not in self._generators:
+            label = hashlib.sha256(f"{self._seed} {stream.kind} {stream.name}".encode()).digest()
+            self._generators[stream] = np.random.Generator(np.random.SFC64(int.from_bytes(label)))
+        generator = self._generators[stream]
+        if stream.kind == "normal":
+            return generator.standard_normal(size)
+        if stream.kind == "uniform":
+            return generator.random(size)
+        return np.sqrt(stream.dof / generator.chisquare(stream.dof, size))
+
+
+class SobolSource:
+    """Scrambles anew for each batch: the scatter between batches is then an honest error."""
+
+    def __init__(self, seed: int) -> None:
+        self._generator = np.random.default_rng(seed)
+
+    def batch(self, streams: Sequence[Stream], size: int) -> dict[Stream, Array]:
+        from scipy.stats import qmc
+
+        if not streams:
+            return {}
+        engine = qmc.Sobol(len(streams), bits=_SOBOL_BITS, rng=self._generator)
+        points = engine.random_base2((size - 1).bit_length())[:size]
+        # A point can be exactly 0, whose normal quantile is infinite: move each to mid-cell.
+        columns = np.add(points.T, 0.5 ** (_SOBOL_BITS + 1), order="C")
+        return {
+            stream: _quantiles(stream, column)
+            for stream, column in zip(streams, columns, strict=True)
+        }
+
+
+def _quantiles(stream: Stream, uniform: Array) -> Array:
+    if stream.kind == "normal":
+        return special.ndtri(uniform)
+    if stream.kind == "uniform":
+        return uniform
+    stretch: Array = np.sqrt(stream.dof / special.chdtri(stream.dof, uniform))
+    return stretch
