@@ -99,7 +99,7 @@ class InputTable:
         return found
 
     def decimal_mark(self, name: str) -> str:
-        """The mark that was asked for, else the one that the column or the rest of the file shows."""
+        """The mark asked for, else the one that the column or the rest of the file shows."""
         if self._mark:
             return self._mark
         cells = self._cells(name)
