@@ -57,6 +57,10 @@ class InputTable:
     def has(self, name: str) -> bool:
         return bool(self._matches(name))
 
+    def has_values(self, name: str) -> bool:
+        """Whether an optional column is there and in use; a form may leave it empty."""
+        return self.has(name) and any(self.texts(name))
+
     def heading(self, name: str) -> Heading:
         """The column's heading, with the unit that it states."""
         return self.header.headings[self._index(name)]
@@ -64,6 +68,13 @@ class InputTable:
     def texts(self, name: str) -> list[str]:
         """The column's cells as text, without surrounding spaces."""
         return [str(cell).strip() for cell in self._cells(name)]
+
+    def labels(self, name: str) -> list[str]:
+        """As `texts`, but no cell may be empty."""
+        texts = self.texts(name)
+        if "" in texts:
+            self.refuse(texts.index(""), name, "every row needs an entry here")
+        return texts
 
     def numbers(
         self, name: str, unit: str | None = None, *, allow_missing: bool = False

@@ -1,6 +1,8 @@
 """From a file's bytes to its text, in the encodings that Windows and spreadsheets write."""
 
 import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -75,3 +77,12 @@ def quoted(content: object, longest: int = 60) -> str:
     """Someone's text made safe and short enough for a message."""
     text = str(content)
     return repr(text if len(text) <= longest else text[:longest] + "…")
+
+
+@contextmanager
+def blaming(source: str) -> Iterator[None]:
+    """Name the file in the errors of a calculation, which knows only its numbers."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
