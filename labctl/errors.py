@@ -11,3 +11,21 @@ class InputError(LabctlError):
 
 class StorageError(LabctlError):
     """The database cannot be read or written."""
+
+
+class UnfitEquipment(InputError):
+    """Equipment is overdue or not the registered one, and no reason was given to go ahead."""
+
+    def __init__(self, objections: tuple[str, ...]) -> None:
+        super().__init__(" ".join(objections) + " To run all the same, say why with --reason.")
+        self.objections = objections
+
+
+class RunStopped(LabctlError):
+    """A run ended early, as `aborted` or `interrupted`. What it had stored is kept."""
+
+    def __init__(self, session: str, status: str, reason: str) -> None:
+        super().__init__(f"{reason} The readings are kept. Carry on with: labctl resume {session}")
+        self.session = session
+        self.status = status
+        self.reason = reason

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from labctl.bench.prompts import Answer, Prompt
-from labctl.results import Cell
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,6 @@ class Taken:
 
     entry: int
     text: str
-    values: dict[str, Cell]
     provisional: Provisional | None = None
 
 

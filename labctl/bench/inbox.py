@@ -22,6 +22,12 @@ class Inbox:
         """An answer to any prompt but the open one is dropped by the run."""
         self._answers.append((prompt_number, answer))
 
+    def take_stop(self) -> str | None:
+        reason = self.stop_reason
+        if reason is not None:
+            self.stop_reason = None
+        return reason
+
     def take_answer(self) -> tuple[int, Answer] | None:
         return self._answers.popleft() if self._answers else None
 

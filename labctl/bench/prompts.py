@@ -1,8 +1,11 @@
 """What a run says to the operator, and what comes back. One form serves every front."""
 
+import math
 from typing import Literal
 
 from labctl.frozen import Frozen
+
+STOP = "stop"
 
 Position = Literal["centre", "front left", "back left", "back right", "front right"]
 
@@ -41,6 +44,11 @@ class NumberField(Frozen):
     high: float
 
 
+class Answer(Frozen):
+    choice: str = ""
+    values: dict[str, float] = {}
+
+
 class Prompt(Frozen):
     """An instruction or a question.
 
@@ -57,7 +65,12 @@ class Prompt(Frozen):
     chore: Chore | None = None
     grams: float | None = None
 
-
-class Answer(Frozen):
-    choice: str = ""
-    values: dict[str, float] = {}
+    def accepts(self, answer: Answer) -> bool:
+        """Whether this is one of the choices, with every field given and in range."""
+        if answer.choice == STOP:
+            return STOP in self.choices
+        is_offered = answer.choice in self.choices if self.choices else bool(self.fields)
+        return is_offered and all(
+            field.low <= answer.values.get(field.name, math.nan) <= field.high
+            for field in self.fields
+        )

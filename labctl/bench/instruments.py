@@ -1,0 +1,152 @@
+"""The instruments of a run: their drivers, on ports and a clock that go through the tape."""
+
+import dataclasses
+import math
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any, cast
+
+from drivers.driver import Driver, Options
+from drivers.errors import InstrumentError
+from drivers.ports import LineSettings
+from drivers.roles import Identity, Pump
+from labctl.bench.plugins import find_driver
+from labctl.bench.settings import BenchSettings, InstrumentSettings
+from labctl.bench.tape import Tape
+from labctl.errors import InputError
+from labctl.files import validate
+
+_PUMP_STOP_DEADLINE_S = 5.0
+_PUMP_STOP_TRIES = 3
+# Shorter pauses belong to a protocol's timing, which a word with the pump would upset.
+_SHORTEST_INTERRUPTIBLE_S = 0.25
+
+
+def configure(role: str, settings: InstrumentSettings, source: str) -> tuple[Options, LineSettings]:
+    """Check one instrument's table against its driver."""
+    try:
+        driver = find_driver(settings.driver)
+    except InputError as error:
+        raise InputError(f"{source}, [{role}]: {error}") from None
+    if driver.role != ("ambient" if role == "pressure" else role):
+        raise InputError(f"{source}, [{role}]: {settings.driver!r} drives a {driver.role}.")
+    options = validate(settings.model_extra or {}, driver.options_model, f"{source}, [{role}]")
+    line_keys = {field.name for field in dataclasses.fields(LineSettings)}
+    overrides = settings.model_dump(include=line_keys, exclude_none=True)
+    return options, dataclasses.replace(options.line_settings(), **overrides)
+
+
+class Instruments:
+    """Also the drivers' clock, so that the pump's watchdog is fed inside any driver's waits."""
+
+    def __init__(self, tape: Tape, settings: BenchSettings, roles: Iterable[str]) -> None:
+        self.tape = tape
+        self.drivers: dict[str, Driver[Any]] = {}
+        # The pump comes first, so that water left running by a crash stops at once.
+        self._settings = {
+            role: settings.instruments()[role] for role in sorted(roles, key=lambda r: r != "pump")
+        }
+        self._keep_alive_s = math.inf
+        self._pump_fed_s = tape.now()
+
+    @property
+    def pump(self) -> Pump:
+        return cast(Pump, self.drivers["pump"])
+
+    def connect_all(self) -> dict[str, Identity]:
+        self.close()
+        return {role: self.connect(role) for role in self._settings}
+
+    def connect(self, role: str) -> Identity:
+        """Open the port afresh and identify the instrument. A pump is left standing still."""
+        settings = self._settings[role]
+        options, line = configure(role, settings, "The bench")
+        self.disconnect(role)
+        self.tape.open(role, settings.port, line)
+        port = _TapePort(self, role, f"{role} on {settings.port}")
+        clock = self.tape if role == "pump" else self
+        self.drivers[role] = find_driver(settings.driver)(port, clock, options)
+        identity = self.drivers[role].connect()
+        if role == "pump":
+            self.pump.stop()
+            self._keep_alive_s = self.pump.facts.keep_alive_s or math.inf
+        return identity
+
+    def disconnect(self, role: str) -> None:
+        self.tape.close(role)
+        if role == "pump":
+            self._keep_alive_s = math.inf
+
+    def close(self) -> None:
+        for role in self._settings:
+            self.disconnect(role)
+
+    def stop_pump(self) -> InstrumentError | None:
+        """Stop it come what may, reopening its port if need be. Returns why that is in doubt."""
+        deadline = self.now() + _PUMP_STOP_DEADLINE_S
+        doubt = None
+        with self.tape.shielded():
+            for attempt in range(_PUMP_STOP_TRIES):
+                try:
+                    if attempt:
+                        self.connect("pump")
+                    else:
+                        self.pump.stop()
+                    return None
+                except InstrumentError as error:
+                    doubt = doubt or error
+                if self.now() > deadline:
+                    break
+        return doubt
+
+    def now(self) -> float:
+        return self.tape.now()
+
+    def local_time(self) -> datetime:
+        return self.tape.local_time()
+
+    def sleep(self, seconds: float) -> None:
+        end = self.now() + seconds
+        while seconds > _SHORTEST_INTERRUPTIBLE_S and (quiet_s := self.feed_watchdog()) < seconds:
+            self.tape.sleep(quiet_s)
+            seconds = end - self.now()
+        self.tape.sleep(max(seconds, 0.0))
+
+    def feed_watchdog(self) -> float:
+        """Speak to the pump if that is due. Returns the seconds until it is due again."""
+        if self.now() >= self._pump_fed_s + self._keep_alive_s - _SHORTEST_INTERRUPTIBLE_S:
+            self.pump.is_running()
+        return max(self._pump_fed_s + self._keep_alive_s - self.now(), _SHORTEST_INTERRUPTIBLE_S)
+
+    def write(self, role: str, data: bytes) -> None:
+        self.tape.write(role, data)
+        if role == "pump":
+            self._pump_fed_s = self.now()
+
+    def read(self, role: str, timeout_s: float) -> bytes:
+        if role != "pump" and timeout_s > 0:
+            end = self.now() + timeout_s
+            while (quiet_s := self.feed_watchdog()) < end - self.now():
+                if data := self.tape.read(role, quiet_s):
+                    return data
+            timeout_s = max(end - self.now(), 0.0)
+        return self.tape.read(role, timeout_s)
+
+
+@dataclasses.dataclass(frozen=True)
+class _TapePort:
+    instruments: Instruments
+    role: str
+    name: str
+
+    def write(self, data: bytes) -> None:
+        self.instruments.write(self.role, data)
+
+    def read(self, timeout_s: float) -> bytes:
+        return self.instruments.read(self.role, timeout_s)
+
+    def send_break(self, seconds: float) -> None:
+        self.instruments.tape.send_break(self.role, seconds)
+
+    def close(self) -> None:
+        self.instruments.tape.close(self.role)

@@ -1,0 +1,69 @@
+"""The real bench: serial ports, the wall clock, and one run at a time."""
+
+import hashlib
+import tempfile
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from drivers.errors import PortError
+from drivers.opening import durable_address, open_port
+from drivers.ports import LineSettings, Port
+from labctl.bench.events import Event
+from labctl.bench.inbox import Inbox
+from labctl.bench.settings import BenchSettings
+from labctl.errors import InputError
+
+# Long enough for a console that is only glancing at the instruments to let go.
+_PATIENCE_S = 5.0
+
+
+class RealSurroundings:
+    """`addresses` are tried before the bench file's, since a port's name can change."""
+
+    def __init__(self, inbox: Inbox, addresses: Mapping[str, str]) -> None:
+        self._inbox = inbox
+        self._addresses = addresses
+        self._start = time.perf_counter()
+
+    def now(self) -> float:
+        return time.perf_counter() - self._start
+
+    def wait(self, seconds: float) -> None:
+        self._inbox.wait(seconds)
+
+    def open(self, role: str, address: str, line: LineSettings) -> Port:
+        if role in self._addresses:
+            with suppress(PortError):
+                return open_port(role, self._addresses[role], line)
+        return open_port(role, address, line)
+
+    def notice(self, event: Event) -> None:
+        """A real operator hears through a front."""
+
+
+def durable_addresses(settings: BenchSettings) -> dict[str, str]:
+    """For each role on a USB adapter, the address that finds it by its serial number."""
+    found = {role: durable_address(table.port) for role, table in settings.instruments().items()}
+    return {role: address for role, address in found.items() if address}
+
+
+@contextmanager
+def claim_bench(settings: BenchSettings) -> Iterator[None]:
+    """A bench is known by its gauge's port, whichever file or database names it."""
+    port = settings.gauge.port
+    digest = hashlib.sha256((durable_address(port) or port).encode()).hexdigest()[:16]
+    lock = FileLock(Path(tempfile.gettempdir(), f"labctl-bench-{digest}.lock"), mode=0o666)
+    try:
+        lock.acquire(timeout=_PATIENCE_S)
+    except Timeout:
+        raise InputError(
+            f"The bench is in use: another labctl has the gauge on {port}. Wait for it, or stop it."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()

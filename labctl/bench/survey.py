@@ -1,0 +1,143 @@
+"""Looking at a bench without running anything: `check`, `monitor`, and the console's first page."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, cast
+
+from drivers.errors import InstrumentError, NotAReading
+from drivers.roles import Ambient, Balance, Gauge, Identity, Thermometer
+from labctl.bench import acquisition
+from labctl.bench.history import Header
+from labctl.bench.inbox import Inbox
+from labctl.bench.instruments import Instruments
+from labctl.bench.place import local_now, make_header, surroundings_for
+from labctl.bench.procedure import Outline, Plan
+from labctl.bench.recorder import Recorder
+from labctl.bench.request import Request
+from labctl.bench.runner import ignore
+from labctl.bench.setup import Setup
+from labctl.bench.standards import objections
+from labctl.errors import InputError
+from labctl.records import Records
+from labctl.records.journal import NoJournal
+
+
+@dataclass(frozen=True)
+class Health:
+    """One instrument now: its values in words, its own warnings, and why it is unwell if it is."""
+
+    role: str
+    port: str
+    identity: Identity | None = None
+    reading: str = ""
+    values: dict[str, float] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    trouble: str = ""
+
+
+class Survey:
+    """Reads each instrument on its own, so that one which is unwell hides no other."""
+
+    def __init__(self, instruments: Instruments, header: Header) -> None:
+        self.instruments = instruments
+        self._tables = header.settings.instruments()
+        self._identities: dict[str, Identity] = {}
+
+    def look(self) -> list[Health]:
+        return [self.look_at(role) for role in self._tables]
+
+    def look_at(self, role: str) -> Health:
+        port = self._tables[role].port
+        try:
+            if role not in self._identities:
+                self._identities[role] = self.instruments.connect(role)
+            return Health(role, port, self._identities[role], **self._read(role))
+        except NotAReading as error:
+            return Health(role, port, self._identities.get(role), trouble=str(error))
+        except InstrumentError as error:
+            self.instruments.disconnect(role)
+            return Health(role, port, self._identities.pop(role, None), trouble=str(error))
+
+    def _read(self, role: str) -> dict[str, Any]:
+        driver = self.instruments.drivers[role]
+        if role == "gauge":
+            gauge = cast(Gauge, driver)
+            reading = gauge.read()
+            return {
+                "reading": f"{gauge.facts.level_name} {reading.level_mm:.3f} mm",
+                "values": {"level_mm": reading.level_mm, **reading.values},
+                "warnings": reading.warnings,
+            }
+        if role == "pump":
+            is_running = self.instruments.pump.is_running()
+            return {"reading": "running" if is_running else "standing still"}
+        if role == "balance":
+            values = {"mass_g": cast(Balance, driver).read_moving()}
+        elif role == "water":
+            values = {"water_c": cast(Thermometer, driver).read()}
+        else:
+            climate = vars(cast(Ambient, driver).read())
+            values = {name: value for name, value in climate.items() if value is not None}
+        words = (f"{value:.2f} {_UNITS[name]}" for name, value in values.items())
+        return {"reading": ", ".join(words), "values": values}
+
+
+_UNITS = {
+    "mass_g": "g",
+    "water_c": "°C",
+    "temperature_c": "°C",
+    "humidity_percent": "%",
+    "pressure_hpa": "hPa",
+}
+
+
+@dataclass(frozen=True)
+class Preview:
+    setup: Setup
+    outline: Outline
+    objections: list[str]
+
+    @property
+    def seconds(self) -> float:
+        return sum(step.seconds for step in self.outline.steps)
+
+
+@contextmanager
+def surveying(request: Request, inbox: Inbox | None = None) -> Iterator[Survey]:
+    """Hold the request's bench; its procedure and plan do not matter."""
+    bare = Request(request.procedure, Plan(), request.settings, simulation=request.simulation)
+    with Records(None) as nowhere:
+        header = make_header(bare, nowhere)
+    speed = request.simulation.speed if request.simulation else None
+    roles = list(header.settings.instruments())
+    with _unrecorded(header, roles, inbox or Inbox(), speed) as instruments:
+        yield Survey(instruments, header)
+
+
+def preview(request: Request, records: Records) -> Preview:
+    """What a run would need and how long it would take, or the `InputError` that would stop it."""
+    header = make_header(request, records)
+    procedure, plan = header.procedure_and_plan()
+    roles = acquisition.roles_used(procedure, header.settings)
+    with _unrecorded(header, roles, Inbox(), None) as instruments:
+        try:
+            setup = acquisition.survey(instruments, header)
+        except InstrumentError as error:
+            raise InputError(str(error)) from error
+    outline = procedure.outline(plan, setup)
+    return Preview(setup, outline, objections(setup, outline, setup.day))
+
+
+@contextmanager
+def _unrecorded(
+    header: Header, roles: list[str], inbox: Inbox, speed: float | None
+) -> Iterator[Instruments]:
+    start = local_now()
+    with surroundings_for(header, inbox, start, speed=speed) as outside:
+        tape = Recorder(NoJournal(), outside, inbox, ignore, start=start, start_s=0, watched=False)
+        instruments = Instruments(tape, header.settings, roles)
+        try:
+            yield instruments
+        finally:
+            instruments.close()

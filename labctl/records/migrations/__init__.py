@@ -1,0 +1,1 @@
+"""Alembic environment. A file in `versions` is named `NNNN_what.py` after its revision."""

@@ -1,0 +1,174 @@
+"""Finding sessions and reading them back."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+from filelock import BaseFileLock, FileLock, Timeout
+from sqlalchemy import ColumnElement, select
+
+from labctl.errors import InputError, StorageError
+from labctl.records import schema
+from labctl.records.database import Database
+from labctl.records.entries import Entry, Kind
+from labctl.results import Result
+
+_ENTRIES_A_QUERY = 10_000
+
+
+@dataclass(frozen=True)
+class Session:
+    """`status` is running, interrupted, aborted or complete; `seal` is the journal's last hash."""
+
+    name: str
+    procedure: str
+    status: str
+    simulated: bool
+    started: datetime
+    bench: str
+    gauge_model: str
+    gauge_serial: str
+    customer: str
+    operator: str
+    entries: int
+    seal: str
+    _records: "Records" = field(repr=False, compare=False)
+
+    @cached_property
+    def result(self) -> Result | None:
+        """The result as it was stored; None until the session is complete."""
+        if self.status != "complete":
+            return None
+        # The result stands just before the end.
+        last = self._records.entries(self.name, kinds=[Kind.RESULT], first=self.entries - 1)
+        try:
+            return Result.model_validate_json(next(last).data)
+        except (StopIteration, ValueError) as error:
+            raise StorageError(
+                f"The result of session {self.name} cannot be read. Run: labctl verify {self.name}"
+            ) from error
+
+
+class Records:
+    """The sessions in one database file, or in memory if `path` is None."""
+
+    def __init__(self, path: Path | str | None) -> None:
+        self.database = Database(None if path is None else Path(path))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.database.close()
+
+    def sessions(self) -> list[Session]:
+        """All of them, oldest first."""
+        return self._select()
+
+    def load(self, name: str) -> Session:
+        """The session with this name, the only one whose name ends so, or the `last`."""
+        column = schema.sessions.c.session
+        if name == "last":
+            found = self._select()[-1:]
+        else:
+            found = self._select(column == name) or self._select(
+                column.endswith(name, autoescape=True)
+            )
+        if len(found) == 1:
+            return found[0]
+        path = self.database.path
+        if found:
+            raise InputError(f"{path}: {len(found)} sessions end in {name!r}. Give the whole name.")
+        if not self.database.exists():
+            raise InputError(f"There is no database {path}. Name yours with --db.")
+        raise InputError(f"{path} has no session {name!r}. See: labctl sessions")
+
+    def entries(
+        self,
+        session: str,
+        *,
+        kinds: Collection[Kind] | None = None,
+        first: int = 1,
+        last: int | None = None,
+    ) -> Iterator[Entry]:
+        """A journal in order, fetched a part at a time so that its length does not matter."""
+        c = schema.journal.c
+        query = (
+            select(c.entry, c.time_s, c.kind, c.channel, c.data, c.hash)
+            .where(c.session == session)
+            .order_by(c.entry)
+            .limit(_ENTRIES_A_QUERY)
+        )
+        if kinds is not None:
+            query = query.where(c.kind.in_([kind.value for kind in kinds]))
+        if last is not None:
+            query = query.where(c.entry <= last)
+        while True:
+            with self.database.reading() as connection:
+                part = [Entry(*row) for row in connection.execute(query.where(c.entry >= first))]
+            yield from part
+            if len(part) < _ENTRIES_A_QUERY:
+                return
+            first = part[-1].number + 1
+
+    @contextmanager
+    def claim(self, session: str) -> Iterator[None]:
+        """Mark a session as running, by a lock that the system lifts if the process dies."""
+        lock = self._lock(session)
+        if lock is None:
+            yield
+            return
+        try:
+            lock.acquire(timeout=1)
+        except Timeout:
+            raise InputError(f"Session {session} is running at this moment.") from None
+        except OSError as error:
+            raise StorageError(f"{error.filename}: {error.strerror}.") from error
+        try:
+            yield
+        finally:
+            lock.release()
+            with suppress(OSError):
+                Path(lock.lock_file).unlink()
+
+    def _lock(self, session: str) -> BaseFileLock | None:
+        if self.database.path is None:
+            return None
+        return FileLock(f"{self.database.path.resolve()}-{session}.lock")
+
+    def _is_claimed(self, session: str) -> bool:
+        lock = self._lock(session)
+        if lock is None or not Path(lock.lock_file).exists():
+            return False
+        try:
+            with lock.acquire(timeout=0):
+                return False
+        except OSError:
+            return True
+
+    def _select(self, *conditions: ColumnElement[bool]) -> list[Session]:
+        with self.database.reading() as connection:
+            found = connection.execute(select(schema.sessions).where(*conditions)).mappings().all()
+        sessions = []
+        for row in map(dict, found):
+            name = row.pop("session")
+            if row["status"] == "running" and not self._is_claimed(name):
+                row["status"] = "interrupted"
+            row["started"] = self._start(name, row["started"])
+            sessions.append(Session(name=name, **row, _records=self))
+        return sorted(sessions, key=lambda session: session.started)
+
+    @staticmethod
+    def _start(session: str, stored: str) -> datetime:
+        try:
+            start = datetime.fromisoformat(stored)
+        except (TypeError, ValueError) as error:
+            raise StorageError(f"Session {session} is damaged. Run: labctl verify") from error
+        return start if start.tzinfo else start.astimezone()

@@ -1,0 +1,104 @@
+"""Draws a described figure with Matplotlib."""
+
+import io
+from itertools import cycle
+from pathlib import Path
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
+
+from labctl.errors import InputError
+from labctl.results import Figure, Series
+
+# Okabe and Ito's colours, which also differ for those who cannot tell red from green.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+_MARKERS = "osD^vP"
+_DASHES = ((5, 3), (1.5, 2), (6, 2, 1.5, 2))
+_GREY = "#555555"
+_FORMATS = ("png", "svg", "pdf")
+_SIZE_INCHES = (7.0, 4.0)
+_MOST_LEVEL_TICKS = 7
+
+
+def save_figure(figure: Figure, path: Path, *, simulated: bool = False) -> None:
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in _FORMATS:
+        raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf.")
+    path.write_bytes(render_figure(figure, kind, simulated=simulated))
+
+
+def render_figure(
+    figure: Figure,
+    kind: str,
+    *,
+    simulated: bool = False,
+    titled: bool = True,
+    size_inches: tuple[float, float] = _SIZE_INCHES,
+) -> bytes:
+    # Labels hold users' text, in which a dollar sign is a dollar sign.
+    with rc_context({"text.parse_math": False, "font.size": 9, "axes.formatter.useoffset": False}):
+        canvas = Canvas(figsize=size_inches, layout="constrained")
+        axes = canvas.add_subplot()
+        _draw_all(canvas, axes, figure)
+        _dress(axes, figure)
+        if titled:
+            axes.set_title(figure.title, loc="left", fontweight="bold", wrap=True)
+        if simulated:
+            style = {"fontsize": 34, "alpha": 0.1, "ha": "center", "va": "center", "rotation": 15}
+            axes.text(0.5, 0.5, "SIMULATED", style, transform=axes.transAxes, fontweight="bold")
+        buffer = io.BytesIO()
+        canvas.savefig(buffer, format=kind, dpi=160)
+    return buffer.getvalue()
+
+
+def _draw_all(canvas: Canvas, axes: Axes, figure: Figure) -> None:
+    """Series with one label share a look and a place in the legend."""
+    looks, dashes = cycle(range(len(COLOURS))), cycle(range(len(_DASHES)))
+    look_of: dict[str, int] = {}
+    artists = {}
+    for series in figure.series:
+        if series.label not in look_of:
+            look_of[series.label] = next(dashes if series.kind == "limit" else looks)
+        artist = _draw(axes, series, look_of[series.label])
+        if series.label:
+            artists[series.label] = artist
+    if len(artists) > 1 or any(series.spread for series in figure.series):
+        columns = 3 if max(map(len, artists), default=0) < 32 else 2
+        canvas.legend(
+            artists.values(), artists, loc="outside lower center", ncols=columns, frameon=False
+        )
+
+
+def _draw(axes: Axes, series: Series, look: int) -> object:
+    x, y, colour = np.array(series.x), np.array(series.y), COLOURS[look]
+    match series.kind:
+        case "points":
+            size = 4.5 if len(x) < 60 else 2
+            marks = {"fmt": _MARKERS[look], "markersize": size, "capsize": 2.5, "linewidth": 1}
+            return axes.errorbar(x, y, series.spread, color=colour, zorder=3, **marks)
+        case "line":
+            return axes.plot(x, y, color=colour, linewidth=1.4)[0]
+        case "limit":
+            return axes.plot(x, y, color=_GREY, linewidth=1, dashes=_DASHES[look])[0]
+        case "band":
+            spread = np.array(series.spread or 0.0)
+            return axes.fill_between(x, y - spread, y + spread, color=colour, alpha=0.15, lw=0)
+        case "bars":
+            width = float(np.min(np.diff(np.sort(x)))) if len(x) > 1 else 1.0
+            return axes.bar(x, y, width * (1 if len(x) > 20 else 0.7), color=colour, alpha=0.6)
+
+
+def _dress(axes: Axes, figure: Figure) -> None:
+    axes.set_xlabel(figure.x_label)
+    axes.set_ylabel(figure.y_label)
+    axes.grid(color="#e4e4e4", linewidth=0.6)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    if axes.get_ylim()[0] < 0 < axes.get_ylim()[1]:
+        axes.axhline(0, color="#999999", linewidth=0.8, zorder=1)
+    if figure.x_ticks:
+        is_crowded = len(figure.x_ticks) > _MOST_LEVEL_TICKS
+        slant = {"rotation": 60, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
+        axes.set_xticks(range(len(figure.x_ticks)), figure.x_ticks, **slant)
