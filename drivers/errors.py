@@ -13,6 +13,10 @@ class NoReply(InstrumentError):
     """No usable reply came, after every retry that the protocol allows."""
 
 
+class Garbled(InstrumentError):
+    """From a parser: these bytes are no reply to the request. `Line` listens on, or asks again."""
+
+
 class Refused(InstrumentError):
     """The instrument answered, but is set up wrongly or will not carry out the command."""
 

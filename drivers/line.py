@@ -1,0 +1,230 @@
+"""Requests and replies over a port: deadlines, retries, and asking again to be sure.
+
+A parser takes one frame and does no I/O. It returns a value; or raises `Garbled` if the frame is
+no reply to the request; or raises another `InstrumentError` for what the instrument said in place
+of a value, such as an overload. Since noise can say that too, it is believed only when repeated.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from statistics import median_low
+from typing import TypeVar
+
+from drivers.errors import Garbled, InstrumentError, NoReply
+from drivers.ports import Clock, Port
+
+T = TypeVar("T")
+Parser = Callable[[bytes], T]
+Framing = Callable[[bytes], list[bytes]]
+Numbers = tuple[float, ...]
+
+# Agreeing replies needed for free text. A dropped last character spoils every copy alike, so two
+# that agree prove little.
+SURE = 4
+LATE_S = 10.0
+_MOST_DOUBT = 3
+_MOST_ANSWERS = 30
+_MOST_BYTES = 8192
+_LONGEST_REPLY_S = 4.0
+
+
+def lines(ending: bytes) -> Framing:
+    """Frames that end in `ending`, which is cut off."""
+    return lambda received: received.split(ending)[:-1]
+
+
+CRLF_LINES = lines(b"\r\n")
+
+
+def match(pattern: str, frame: bytes) -> re.Match[str]:
+    """Match the whole frame, or raise `Garbled`."""
+    if found := re.fullmatch(pattern, frame.decode("latin-1"), re.ASCII):
+        return found
+    raise Garbled(f"unexpected {shown(frame)}")
+
+
+def shown(data: bytes) -> str:
+    """Bytes as short, printable text for a message."""
+    text = repr(data.strip(b"\r\n")[:60])[2:-1]
+    return text + "..." if len(data) > 62 else text
+
+
+class Line:
+    """One instrument's side of a port. A call that is broken off leaves it fit for the next.
+
+    `timeout_s` is how long a reply may take to begin, and `gap_s` how long it may stall.
+    `pause_s` is the quiet wanted before a request. `overhear` gets all that arrives, asked for
+    or not. `advice` ends the message when nothing usable comes.
+    """
+
+    tries = 9
+
+    def __init__(
+        self,
+        port: Port,
+        clock: Clock,
+        *,
+        frames: Framing = CRLF_LINES,
+        timeout_s: float = 1.0,
+        gap_s: float = 0.1,
+        pause_s: float = 0.0,
+        overhear: Callable[[bytes], None] = lambda _: None,
+        advice: str = "Check the power, the cable and the line settings.",
+    ) -> None:
+        self.port = port
+        self.clock = clock
+        self._frames = frames
+        self._timeout_s = timeout_s
+        self._gap_s = gap_s
+        self._pause_s = pause_s
+        self._overhear = overhear
+        self._advice = advice
+        self._unanswered_at: list[float] = []
+        self._received = b""
+        self._confirmed: tuple[bytes, object] = (b"", None)
+
+    def ask(self, request: bytes, parse: Parser[T], timeout_s: float | None = None) -> T:
+        """The first reply that parses: enough only where a wrong one does no harm."""
+        return next(self._answers(request, parse, timeout_s))
+
+    def confirm(self, request: bytes, parse: Parser[T], times: int = SURE) -> T:
+        """Ask until one answer leads all others by `times`; with a CRC, 1 will do.
+
+        Each earlier reply that may still be on its way calls for one more, and so does an answer
+        that might be a second copy of the one to the request before.
+        """
+        doubt = self.doubt()
+        last_request, last_answer = self._confirmed
+        votes: Counter[T] = Counter()
+        answers = self._answers(request, parse)
+        while True:
+            answer = next(answers)
+            votes[answer] += 1
+            maybe_doubled = answer == last_answer and request != last_request
+            if 2 * votes[answer] - votes.total() >= max(times, 1 + maybe_doubled) + doubt:
+                self._confirmed = request, answer
+                return answer
+
+    def median(self, request: bytes, parse: Parser[Numbers], spread: float) -> Numbers:
+        """Read numbers that may move or be noisy, and have no CRC.
+
+        Two equal replies will do, or three within `spread`; otherwise five are taken. A spoiled
+        one cannot pull their median outside what the instrument really showed.
+        """
+        doubt = self.doubt()
+        taken: list[Numbers] = []
+        answers = self._answers(request, parse)
+        while True:
+            taken.append(next(answers))
+            columns = list(zip(*taken, strict=True))
+            widest = max(max(column) - min(column) for column in columns)
+            if (
+                (len(taken) == 2 + doubt and widest == 0)
+                or (len(taken) == 3 + 2 * doubt and widest <= spread)
+                or len(taken) == 5 + 2 * doubt
+            ):
+                return tuple(median_low(column) for column in columns)
+
+    def exchange(
+        self, request: bytes, parse: Parser[T], timeout_s: float | None = None
+    ) -> T | None:
+        """Send once, for a request that must not be repeated. None if nothing usable came."""
+        self.discard(self._pause_s)
+        # Noted first, so that it stands if this call is broken off.
+        self._unanswered_at = [*self._unanswered_at[-_MOST_DOUBT:], self.clock.now()]
+        self.send(request)
+        try:
+            return self.listen(parse, timeout_s or self._timeout_s, echo=request)
+        finally:
+            if self._received.strip():
+                self._unanswered_at.pop()
+
+    def send(self, request: bytes) -> None:
+        """Write at once, and wait for nothing."""
+        self.port.write(request)
+
+    def listen(self, parse: Parser[T], timeout_s: float, echo: bytes = b"") -> T | None:
+        """Wait for a frame that parses, passing over others. None if none came, or two differ."""
+        self._received = raw = b""
+        deadline = self.clock.now() + timeout_s
+        limit = deadline + _LONGEST_REPLY_S
+        while len(raw) < _MOST_BYTES and (left_s := deadline - self.clock.now()) > 0:
+            if not (more := self.port.read(left_s)):
+                break
+            raw += more
+            self._overhear(raw)
+            # A line that hears itself gives a break as NUL, then the request.
+            self._received = raw.lstrip(b"\0").removeprefix(echo)
+            if answers := self._parsed(parse):
+                return answers[0] if all(other == answers[0] for other in answers) else None
+            deadline = min(max(deadline, self.clock.now() + self._gap_s), limit)
+        return None
+
+    def discard(self, quiet_s: float = 0.0) -> None:
+        """Drop what has arrived, and whatever follows it, until the line has been quiet."""
+        stale = b""
+        limit = self.clock.now() + quiet_s + _LONGEST_REPLY_S
+        while more := self.port.read(max(quiet_s, self._gap_s) if stale else quiet_s):
+            stale += more
+            self._overhear(stale)
+            if len(stale) >= _MOST_BYTES or self.clock.now() >= limit:
+                break
+
+    def doubt(self) -> int:
+        """How many earlier requests may yet be answered."""
+        since = self.clock.now() - LATE_S
+        return min(sum(at > since for at in self._unanswered_at), _MOST_DOUBT)
+
+    def no_reply(self, request: bytes) -> NoReply:
+        if self._received.strip():
+            return NoReply(
+                f"{self.port.name}: no usable reply to {shown(request)} after {self.tries} tries; "
+                f"the last was {shown(self._received)}. Check the line settings and the driver."
+            )
+        return NoReply(
+            f"{self.port.name}: no reply to {shown(request)} after {self.tries} tries. "
+            + self._advice
+        )
+
+    def _parsed(self, parse: Parser[T]) -> list[T]:
+        answers = []
+        for frame in self._frames(self._received):
+            try:
+                answers.append(parse(frame))
+            except Garbled:
+                continue
+            except InstrumentError as error:
+                raise _Objection(error) from error
+        return answers
+
+    def _answers(
+        self, request: bytes, parse: Parser[T], timeout_s: float | None = None
+    ) -> Iterator[T]:
+        """Answer after answer to one request. Ends only by raising."""
+        failures = objections = 0
+        for _ in range(_MOST_ANSWERS):
+            try:
+                answer = self.exchange(request, parse, timeout_s)
+            except _Objection as objection:
+                objections += 1
+                if objections == SURE:
+                    error = objection.error
+                    raise type(error)(f"{self.port.name}: {error}") from None
+                continue
+            if answer is not None:
+                yield answer
+            elif (failures := failures + 1) == self.tries:
+                raise self.no_reply(request)
+        raise NoReply(
+            f"{self.port.name}: the replies to {shown(request)} never agree. "
+            "Look for noise, or a second instrument on the line."
+        )
+
+
+class _Objection(InstrumentError):
+    """A parser's error, kept apart from those that the port raises meanwhile."""
+
+    def __init__(self, error: InstrumentError) -> None:
+        super().__init__(str(error))
+        self.error = error

@@ -1,0 +1,78 @@
+"""From the `port` of a bench file to an open port."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from serial.tools.list_ports import comports
+
+from drivers.errors import PortError
+from drivers.file_port import FilePort
+from drivers.ports import LineSettings, Port
+from drivers.serial_port import SerialPort
+
+
+@dataclass(frozen=True)
+class PortInfo:
+    """`usb` is the address that finds this adapter under any name, if it has one."""
+
+    device: str
+    description: str
+    usb: str | None
+
+
+def open_port(role: str, address: str, line: LineSettings) -> Port:
+    """Open a pyserial name or URL, `usb:SERIALNUMBER`, a VISA resource or `file:PATH-OR-GLOB`."""
+    name = f"{role} on {address}"
+    if address.startswith("file:"):
+        return FilePort(name, address.removeprefix("file:"))
+    if address.startswith("usb:"):
+        return SerialPort(name, _device_at(name, address), line)
+    if "::" in address and not address.startswith(("socket:", "rfc2217:")):  # those may be IPv6
+        from drivers.visa_port import VisaPort  # PyVISA takes a noticeable time to import
+
+        return VisaPort(name, address, line)
+    return SerialPort(name, address, line)
+
+
+def list_ports() -> list[PortInfo]:
+    """The serial ports of this computer."""
+    found = sorted(comports())
+    numbers = [port.serial_number for port in found]
+    return [
+        PortInfo(
+            port.device,
+            "" if port.description == "n/a" else port.description,
+            # The sockets of a multi-port adapter, and some cheap adapters, share one number.
+            f"usb:{number}" if number and numbers.count(number) == 1 else None,
+        )
+        for port, number in zip(found, numbers, strict=True)
+    ]
+
+
+def durable_address(address: str) -> str | None:
+    """The `usb:` address of a port, if it is an adapter with a serial number of its own."""
+    if address.startswith("usb:"):
+        return address
+    names = {address.casefold()}
+    if address.startswith("/dev/"):
+        names.add(str(Path(address).resolve()).casefold())
+    return next((port.usb for port in list_ports() if port.device.casefold() in names), None)
+
+
+def _device_at(name: str, address: str) -> str:
+    number = address.removeprefix("usb:").casefold()
+    devices = sorted(
+        port.device
+        for port in comports()
+        if port.serial_number and port.serial_number.casefold() == number
+    )
+    if not devices:
+        raise PortError(
+            f"{name}: no USB adapter has this serial number. "
+            "Plug it in; `labctl ports` lists those present."
+        )
+    if len(devices) > 1:
+        raise PortError(
+            f"{name}: {' and '.join(devices)} share this serial number. Name the port itself."
+        )
+    return devices[0]
