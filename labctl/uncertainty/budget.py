@@ -76,5 +76,6 @@ class Budget(Frozen):
     probability: float
     lines: tuple[BudgetLine, ...]
     monte_carlo: MonteCarlo | None = None
+    title: str = ""
     intermediates: tuple[Intermediate, ...] = ()
     warnings: tuple[str, ...] = ()

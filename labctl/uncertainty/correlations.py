@@ -11,6 +11,7 @@ from labctl.uncertainty.model import Model
 
 Array = NDArray[np.float64]
 
+LARGEST_GROUP = 100
 _ROUNDING_ERROR = 1e-10
 
 
@@ -43,10 +44,10 @@ def _coefficients(model: Model) -> dict[frozenset[str], float]:
     """The coefficients that have an effect."""
     stated: dict[frozenset[str], float] = {}
     for (first, second), r in model.correlations.items():
-        subject = f"the correlation between {first} and {second}"
+        subject = f"the correlation between {first!r:.60} and {second!r:.60}"
         for name in (first, second):
             if name not in model.inputs:
-                raise InputError(f"{subject}: {name} is not an input")
+                raise InputError(f"{subject}: {name!r:.60} is not an input")
         if first == second:
             raise InputError(f"{subject} needs two different inputs")
         if not -1 <= r <= 1:
@@ -59,6 +60,10 @@ def _coefficients(model: Model) -> dict[frozenset[str], float]:
 
 
 def _group(names: tuple[str, ...], coefficients: dict[frozenset[str], float]) -> Group:
+    if len(names) > LARGEST_GROUP:
+        raise InputError(
+            f"correlations join {len(names)} inputs, more than the limit of {LARGEST_GROUP}"
+        )
     matrix = np.array(
         [[coefficients.get(frozenset((a, b)), float(a == b)) for b in names] for a in names],
         dtype=float,

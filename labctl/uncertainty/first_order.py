@@ -34,6 +34,16 @@ def apply(function: str, *arguments: Quantity) -> Quantity:
     return getattr(GTC, function)(*arguments)
 
 
+def why_undefined(name: str, error: ArithmeticError | ValueError) -> str:
+    if isinstance(error, ZeroDivisionError):
+        why = "it divides by zero, or has no derivative there"
+    elif isinstance(error, OverflowError):
+        why = "a number grows too large"
+    else:
+        why = "a function or power is taken outside its domain"
+    return f"{name} cannot be calculated at the inputs' values: {why}"
+
+
 def linearise(model: Model, groups: Sequence["Group"]) -> Linearisation:
     import GTC
 
@@ -44,17 +54,16 @@ def linearise(model: Model, groups: Sequence["Group"]) -> Linearisation:
         measurand = quantities[model.measurand]
         dof = float(GTC.dof(measurand)) if estimates[model.measurand].u > 0 else math.inf
     except (ArithmeticError, ValueError) as error:
-        raise InputError(
-            f"{model.measurand} cannot be calculated at the inputs' values: {error}"
-        ) from error
-    sensitivities = _sensitivities(measurand, numbers) | _exact_sensitivities(model)
+        raise InputError(why_undefined(model.measurand, error)) from error
+    exact = [name for name in model.inputs if name not in numbers]
+    sensitivities = _sensitivities(measurand, numbers) | _exact_sensitivities(model, exact)
     return Linearisation(estimates, dof, sensitivities)
 
 
 def _uncertain_numbers(model: Model, groups: Sequence["Group"]) -> dict[str, Quantity]:
     import GTC
 
-    numbers = {}
+    numbers: dict[str, Quantity] = {}
     for group in groups:
         members = [model.inputs[name] for name in group.names]
         # As an ensemble, the group is one term of Welch–Satterthwaite.
@@ -99,17 +108,20 @@ def _sensitivities(measurand: Quantity, numbers: Mapping[str, Quantity]) -> dict
     return {name: float(sensitivity(measurand, number)) for name, number in numbers.items()}
 
 
-def _exact_sensitivities(model: Model) -> dict[str, float]:
-    """These only inform the reader, so one that does not exist (an exponent's, say) stops nothing."""
+def _exact_sensitivities(model: Model, names: Sequence[str]) -> dict[str, float]:
+    """These only inform the reader, so one that does not exist is given as 0 and stops nothing."""
     import GTC
 
-    sensitivities = {}
-    for name, given in model.inputs.items():
-        if given.u == 0:
-            probe = {name: GTC.ureal(given.value, 1.0)}
-            try:
-                slope = _sensitivities(_evaluate(model, probe)[model.measurand], probe)[name]
-            except (ArithmeticError, ValueError, TypeError, InputError):
-                slope = 0.0
-            sensitivities[name] = slope if math.isfinite(slope) else 0.0
-    return sensitivities
+    if not names:
+        return {}
+    probes = {name: GTC.ureal(model.inputs[name].value, 1.0) for name in names}
+    try:
+        slopes = _sensitivities(_evaluate(model, probes)[model.measurand], probes)
+        if all(map(math.isfinite, slopes.values())):
+            return slopes
+    except (ArithmeticError, ValueError, TypeError, InputError):
+        pass
+    if len(names) == 1:
+        return {names[0]: 0.0}
+    half = len(names) // 2
+    return _exact_sensitivities(model, names[:half]) | _exact_sensitivities(model, names[half:])

@@ -38,3 +38,11 @@ cosh = _generic(math.cosh, "cosh", "cosh")
 tanh = _generic(math.tanh, "tanh", "tanh")
 # Python's own abs() would strip a first-order number of its uncertainty.
 absolute = _generic(math.fabs, "absolute", "magnitude")
+
+
+def power(base: Quantity, exponent: Quantity) -> Quantity:
+    """base ** exponent, except that a root of a negative number is an error and not complex."""
+    result = base**exponent
+    if isinstance(getattr(result, "x", result), complex):
+        raise ValueError("a negative number to a fractional power")
+    return result

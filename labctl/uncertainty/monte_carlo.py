@@ -1,6 +1,7 @@
 """Propagation of distributions, and the validation of the GUM against it (JCGM 101, 7 and 8)."""
 
 import math
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -19,6 +20,9 @@ MOST_TRIALS = 10**8
 MOST_ADAPTIVE_TRIALS = 10**7
 # Clause 8 wants the trials' own error this many times smaller than δ.
 _VALIDATION_MARGIN = 5
+# With one point in each cell, a scramble's quantile scatters by 1/√12 of a cell, but pooled
+# scrambles behave as if it were up to 1/2.
+_SOBOL_POOLING = math.sqrt(3)
 
 
 @dataclass(frozen=True)
@@ -43,11 +47,15 @@ class Settings:
             raise InputError(f"the sampler must be random or sobol, not {self.sampler}")
 
     @property
+    def block_size(self) -> int:
+        """The trials drawn at once: few enough to stay in the processor's cache."""
+        return 2**12 if self.sampler == "sobol" else 10_000
+
+    @property
     def batch_size(self) -> int:
-        enough_in_tails = math.ceil(round(100 / (1 - self.probability), 6))
-        if self.sampler == "sobol":
-            return 1 << (enough_in_tails - 1).bit_length()
-        return max(enough_in_tails, 10_000)
+        """Whole blocks, with at least 100 trials outside the interval (JCGM 101, 7.9.4)."""
+        blocks = math.ceil(round(100 / (1 - self.probability) / self.block_size, 6))
+        return blocks * self.block_size
 
     @property
     def capacity(self) -> int:
@@ -63,9 +71,13 @@ class Run:
         self._model = model
         self._gum = gum
         self._settings = settings
-        self._sampler = InputSampler(model, groups)
+        sensitivities = {line.name: line.sensitivity for line in gum.lines}
+        self._sampler = InputSampler(
+            model, groups, sensitivities if settings.sampler == "sobol" else None
+        )
         self._sample = Sample(settings.capacity, settings.batch_size, settings.probability)
         self._fewest_dof = _fewest_dof(model)
+        self._rounding_error = _rounding_error(gum)
         self._heavy_tailed = self._fewest_dof <= 4
         self.streams = self._sampler.streams
 
@@ -127,15 +139,18 @@ class Run:
         return moments
 
     def _precision(self) -> float | None:
-        return self._sample.precision(ends_only=self._heavy_tailed)
+        precision = self._sample.precision(ends_only=self._heavy_tailed)
+        if precision is not None and self._settings.sampler == "sobol":
+            return precision * _SOBOL_POOLING
+        return precision
 
     def _tolerance(self, digits: int) -> float:
         u = self._gum.u if self._heavy_tailed and self._gum.u else self._moments().u
-        return numerical_tolerance(u, digits)
+        return max(numerical_tolerance(u, digits), self._rounding_error)
 
     def _warnings(self, result: MonteCarlo) -> Iterator[str]:
         if result.precision is None:
-            yield f"{result.trials} trials are too few to tell how stable the Monte Carlo figures are."
+            yield f"{result.trials} trials are too few to tell how stable Monte Carlo is."
         elif result.precision > result.tolerance / _VALIDATION_MARGIN:
             yield (
                 f"After {result.trials} trials the Monte Carlo figures are stable only to "
@@ -144,11 +159,11 @@ class Run:
 
 
 def simulate(runs: Sequence[Run], settings: Settings) -> None:
-    """Gives every run the same draws, batch by batch, until each has had enough."""
+    """Gives every run the same draws, block by block, until each has had enough."""
     source = (SobolSource if settings.sampler == "sobol" else RandomSource)(settings.seed)
-    for start in range(0, settings.capacity, settings.batch_size):
-        size = min(settings.batch_size, settings.capacity - start)
-        draws = source.batch(list(dict.fromkeys(s for run in runs for s in run.streams)), size)
+    for start in range(0, settings.capacity, settings.block_size):
+        size = min(settings.block_size, settings.capacity - start)
+        draws = source.block(list(dict.fromkeys(s for run in runs for s in run.streams)), size)
         for run in runs:
             run.add(draws, size)
         if settings.trials is None:
@@ -157,22 +172,24 @@ def simulate(runs: Sequence[Run], settings: Settings) -> None:
                 return
 
 
+def _rounding_error(gum: Budget) -> float:
+    """What arithmetic alone can move a trial by. It matters where correlated terms cancel."""
+    terms = sum(abs(line.sensitivity * line.value) + line.contribution for line in gum.lines)
+    return 4 * sys.float_info.epsilon * (abs(gum.value) + terms) if terms else 0.0
+
+
 def _fewest_dof(model: Model) -> float:
     """The least ν among the t inputs that reach the measurand. Moments exist only below it."""
-    values = {name: given.value for name, given in model.inputs.items()}
-
-    def reaches_measurand(name: str) -> bool:
-        marked = model.quantities(values | {name: np.array([math.nan])})
-        return bool(np.isnan(marked[model.measurand]).any())
-
-    return min(
-        (
-            given.dof
-            for name, given in model.uncertain.items()
-            if given.distribution == "t" and reaches_measurand(name)
-        ),
-        default=math.inf,
-    )
+    names = [name for name, given in model.uncertain.items() if given.distribution == "t"]
+    if not names:
+        return math.inf
+    # One trial for each, in which it alone is not a number.
+    arguments: dict[str, Quantity] = {name: given.value for name, given in model.inputs.items()}
+    for name, mark in zip(names, np.eye(len(names), dtype=bool), strict=True):
+        arguments[name] = np.where(mark, math.nan, arguments[name])
+    reached = np.isnan(model.quantities(arguments)[model.measurand])
+    dofs = np.array([model.inputs[name].dof for name in names])
+    return float(dofs.min(where=reached, initial=math.inf))
 
 
 def _outside_domain(name: str, trials: Array, arguments: Mapping[str, Quantity]) -> str:
@@ -182,6 +199,6 @@ def _outside_domain(name: str, trials: Array, arguments: Mapping[str, Quantity])
     )
     return (
         f"Monte Carlo trials leave the domain of {name}: it has no finite value in {len(failed)} "
-        f"of a batch of {len(trials)}, for example at {example}. Give the input a distribution "
+        f"of {len(trials)} trials, for example at {example}. Give the input a distribution "
         "whose limits keep it inside, or ask for 0 trials"
     )

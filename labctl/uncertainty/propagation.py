@@ -16,7 +16,7 @@ def propagate(
     seed: int = 0,
     sampler: Sampler = "random",
 ) -> Budget:
-    """The budget by the GUM and by Monte Carlo: adaptive, of `trials` trials, or none if that is 0."""
+    """The GUM budget, with a Monte Carlo run of `trials` trials: adaptive if None, none if 0."""
     return propagate_all(
         [model], probability=probability, trials=trials, seed=seed, sampler=sampler
     )[0]

@@ -33,33 +33,34 @@ class Shape(NamedTuple):
 
 
 class Sample:
-    """Collects batches. It holds one number for each trial, and makes no copy of them."""
+    """Collects the trials. It holds one number for each trial, and makes no copy of them."""
 
     def __init__(self, capacity: int, batch_size: int, probability: float) -> None:
         self.size = 0
         self._values = np.empty(capacity)
         self._batch_size = batch_size
         self._probability = probability
-        # Powers are summed about the first batch's centre and in its range, to keep their digits.
+        # Powers are summed about the first block's centre and in its range, to keep their digits.
         self._origin = 0.0
         self._range = 1.0
         self._power_sums = np.zeros(4)
+        self._batch_sums = np.zeros(4)
         self._batches = 0
         self._batch_figures = np.empty((4, capacity // batch_size))
 
     def add(self, trials: Array) -> None:
-        batch = self._values[self.size : self.size + len(trials)]
-        batch[:] = trials
+        """Takes a block of trials. A whole number of blocks make a batch."""
+        block = self._values[self.size : self.size + len(trials)]
+        block[:] = trials
         if self.size == 0:
-            self._origin = float(np.median(batch))
-            self._range = float(np.ptp(batch)) or 1.0
-        self.size += len(batch)
-        sums = _power_sums((batch - self._origin) * (1 / self._range))
+            self._origin = float(np.median(block))
+            self._range = float(np.ptp(block)) or 1.0
+        self.size += len(block)
+        sums = _power_sums((block - self._origin) * (1 / self._range))
         self._power_sums += sums
-        if len(batch) == self._batch_size:
-            mean, u, _, _ = self._moments(sums, len(batch))
-            self._batch_figures[:, self._batches] = (mean, u, *self._ends(batch))
-            self._batches += 1
+        self._batch_sums += sums
+        if self.size % self._batch_size == 0:
+            self._close_batch()
 
     def moments(self) -> Moments:
         return self._moments(self._power_sums, self.size)
@@ -84,12 +85,16 @@ class Sample:
             _histogram(ordered, low, high),
         )
 
-    def _ends(self, batch: Array) -> Interval:
+    def _close_batch(self) -> None:
+        batch = self._values[self.size - self._batch_size : self.size]
+        mean, u, _, _ = self._moments(self._batch_sums, len(batch))
         low, high = _symmetric_ranks(len(batch), self._probability)
         # NumPy selects one rank several times faster than two at once.
         batch.partition(high)
         batch[:high].partition(low)
-        return Interval(batch[low], batch[high])
+        self._batch_figures[:, self._batches] = (mean, u, batch[low], batch[high])
+        self._batches += 1
+        self._batch_sums[:] = 0
 
     def _moments(self, sums: Array, count: int) -> Moments:
         m1, m2, m3, m4 = (sums / count).tolist()

@@ -1,5 +1,6 @@
 """Turns independent standard draws into trials of a model's inputs."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -12,9 +13,16 @@ from labctl.uncertainty.sources import Stream
 
 
 class InputSampler:
-    """Knows which streams a model needs, and what to make of them."""
+    """Knows which streams a model needs, and what to make of them.
 
-    def __init__(self, model: Model, groups: Sequence[Group]) -> None:
+    Given `sensitivities`, it turns the normal streams so that the first points where the measurand
+    changes fastest. Their joint distribution stays the same, but Sobol points, which are most even
+    along an axis, then find an interval with far fewer trials.
+    """
+
+    def __init__(
+        self, model: Model, groups: Sequence[Group], sensitivities: Mapping[str, float] | None
+    ) -> None:
         self._inputs = model.inputs
         self._mixing = {
             group.names: mixing_matrix(group, [model.inputs[n].distribution for n in group.names])
@@ -34,6 +42,8 @@ class InputSampler:
             if given.distribution == "t"
         }
         self.streams = [*self._main.values(), *self._stretches.values()]
+        self._normals = [name for name, stream in self._main.items() if stream.kind == "normal"]
+        self._mirror = _mirror_onto(self._gradient(sensitivities)) if sensitivities else None
 
     def arguments(self, draws: Mapping[Stream, Array]) -> dict[str, Quantity]:
         standard = self._standard(draws)
@@ -53,6 +63,10 @@ class InputSampler:
             else draws[stream]
             for name, stream in self._main.items()
         }
+        if self._mirror is not None:
+            normals = np.array([standard[name] for name in self._normals])
+            normals -= np.outer(2 * self._mirror, np.einsum("i,in->n", self._mirror, normals))
+            standard.update(zip(self._normals, normals, strict=True))
         for names, matrix in self._mixing.items():
             mixed = np.einsum("ij,jn->in", matrix, [standard[name] for name in names])
             for name, row in zip(names, mixed, strict=True):
@@ -60,3 +74,19 @@ class InputSampler:
         for name, stream in self._stretches.items():
             standard[name] = standard[name] * draws[stream]
         return standard
+
+    def _gradient(self, sensitivities: Mapping[str, float]) -> Array:
+        """Of the measurand, with respect to the normal streams."""
+        slopes = {name: sensitivities[name] * self._inputs[name].scale for name in self._normals}
+        for names, matrix in self._mixing.items():
+            slopes.update(zip(names, [slopes[name] for name in names] @ matrix, strict=True))
+        return np.array(list(slopes.values()))
+
+
+def _mirror_onto(direction: Array) -> Array | None:
+    """The unit normal of the Householder reflection that lays the first axis along `direction`."""
+    if not direction.any():
+        return None
+    mirror = direction / math.hypot(*direction)
+    mirror[0] += math.copysign(1.0, mirror[0])
+    return mirror / math.hypot(*mirror)

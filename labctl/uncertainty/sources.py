@@ -1,6 +1,6 @@
 """Where the independent standard draws come from: a generator, or scrambled Sobol points.
 
-A source hands out one batch at a time. Within a batch, the same request gets the same draws.
+A source hands out one block at a time. Within a block, the same request gets the same draws.
 """
 
 import hashlib
@@ -25,7 +25,7 @@ class Stream(NamedTuple):
 
 
 class Source(Protocol):
-    def batch(self, streams: Sequence[Stream], size: int) -> dict[Stream, Array]: ...
+    def block(self, streams: Sequence[Stream], size: int) -> dict[Stream, Array]: ...
 
 
 class RandomSource:
@@ -35,7 +35,7 @@ class RandomSource:
         self._seed = seed
         self._generators: dict[Stream, np.random.Generator] = {}
 
-    def batch(self, streams: Sequence[Stream], size: int) -> dict[Stream, Array]:
+    def block(self, streams: Sequence[Stream], size: int) -> dict[Stream, Array]:
         return {stream: self._draw(stream, size) for stream in streams}
 
     def _draw(self, stream: Stream, size: int) -> Array:
@@ -44,19 +44,19 @@ class RandomSource:
             self._generators[stream] = np.random.Generator(np.random.SFC64(int.from_bytes(label)))
         generator = self._generators[stream]
         if stream.kind == "normal":
-            return generator.standard_normal(size)
+            return _box_muller(generator, size)
         if stream.kind == "uniform":
             return generator.random(size)
         return np.sqrt(stream.dof / generator.chisquare(stream.dof, size))
 
 
 class SobolSource:
-    """Scrambles anew for each batch: the scatter between batches is then an honest error."""
+    """Scrambles anew for each block: the scatter between blocks is then an honest error."""
 
     def __init__(self, seed: int) -> None:
         self._generator = np.random.default_rng(seed)
 
-    def batch(self, streams: Sequence[Stream], size: int) -> dict[Stream, Array]:
+    def block(self, streams: Sequence[Stream], size: int) -> dict[Stream, Array]:
         from scipy.stats import qmc
 
         if not streams:
@@ -69,6 +69,21 @@ class SobolSource:
             stream: _quantiles(stream, column)
             for stream, column in zip(streams, columns, strict=True)
         }
+
+
+def _box_muller(generator: np.random.Generator, size: int) -> Array:
+    """Normal draws as in JCGM 101, C.4: over twice as fast as NumPy's own, which work singly.
+
+    Only the angle is in single precision. The radius, which makes the tails, is not.
+    """
+    pairs = (size + 1) // 2
+    radius = np.sqrt(-2 * np.log(1 - generator.random(pairs)))
+    angle = generator.random(pairs, dtype=np.float32) * np.float32(math.tau)
+    draws = np.empty((2, pairs))
+    draws[0] = np.cos(angle)
+    draws[1] = np.sin(angle)
+    draws *= radius
+    return draws.ravel()[:size]
 
 
 def _quantiles(stream: Stream, uniform: Array) -> Array:
