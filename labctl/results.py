@@ -7,6 +7,8 @@ from pydantic import JsonValue
 from labctl.frozen import Frozen
 from labctl.uncertainty.budget import Budget
 
+SIMULATED = "SIMULATED: no real instrument was used."
+
 Cell = bool | int | float | str | None
 
 
@@ -91,8 +93,9 @@ class Result(Frozen):
 
     The first table has one row for each point. `judged` is the key of its column that a tolerance
     applies to, and that a gauge's history follows. `details` are further keys for `--json`.
-    `formulas` state the correction and its uncertainty, `statements` the conventions used, and
-    `departures` where the method leaves a published guide.
+    `formulas` state the correction and its uncertainty, `statements` how the result came about,
+    and `departures` where the method leaves a published guide. `conventions` is one short line of
+    the choices that the figures rest on, which goes with every plot and CSV table.
     """
 
     title: str
@@ -103,6 +106,7 @@ class Result(Frozen):
     figures: tuple[Figure, ...] = ()
     details: dict[str, JsonValue] = {}
     correction: Correction | None = None
+    conventions: str = ""
     formulas: tuple[str, ...] = ()
     statements: tuple[str, ...] = ()
     departures: tuple[str, ...] = ()

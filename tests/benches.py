@@ -21,7 +21,7 @@ def records_in_memory():
 
 @dataclass
 class Calibration:
-    """`surroundings` holds the hidden truth; `stopped` is the RunStopped, if the run ended early."""
+    """`surroundings` holds the hidden truth; `stopped` says why a run ended early."""
 
     records: Records
     name: str = ""

@@ -65,7 +65,7 @@ def survey(instruments: Instruments, header: Header) -> Setup:
     drivers = instruments.drivers
     return Setup(
         day=instruments.local_time().date(),
-        simulated=header.scenario is not None or _says_simulated(identities),
+        simulated=header.scenario is not None or says_simulated(identities),
         settings=header.settings,
         equipment=header.equipment,
         identities=identities,
@@ -75,7 +75,7 @@ def survey(instruments: Instruments, header: Header) -> Setup:
     )
 
 
-def _says_simulated(identities: dict[str, Identity]) -> bool:
+def says_simulated(identities: dict[str, Identity]) -> bool:
     """`labctl simulate` serves real ports; its instruments own up in their serial numbers."""
     return any(identity.serial.upper().startswith("SIM") for identity in identities.values())
 

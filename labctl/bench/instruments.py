@@ -36,6 +36,13 @@ def configure(role: str, settings: InstrumentSettings, source: str) -> tuple[Opt
     return options, dataclasses.replace(options.line_settings(), **overrides)
 
 
+def facts_as_configured(role: str, settings: InstrumentSettings) -> Any:
+    """What a driver knows of its instrument without asking it: it is given no port or clock."""
+    options, _ = configure(role, settings, "The bench")
+    driver: Any = find_driver(settings.driver)
+    return driver(_TapePort(cast(Any, None), role, role), None, options).facts
+
+
 class Instruments:
     """Also the drivers' clock, so that the pump's watchdog is fed inside any driver's waits."""
 

@@ -97,7 +97,8 @@ class Procedure(Generic[PlanT]):
 
     `outline` raises `InputError` for a plan that the bench cannot carry out. After a break,
     `acquire` is called again from the top and `Bench.remaining` skips what is finished.
-    `transcribe` turns a table of readings written down by hand into observations.
+    `transcribe` turns a table of readings written down by hand into observations, and the
+    names of its usual `columns` help the reader to find the header.
     `optional_roles` are connected if the bench has them; the room's instruments always are.
     The three texts are what `labctl init` writes and `labctl demo` runs.
     """
@@ -109,6 +110,7 @@ class Procedure(Generic[PlanT]):
     acquire: Callable[[Bench, PlanT], None]
     evaluate: Callable[[Evidence, PlanT], Result]
     transcribe: Callable[[InputTable, PlanT, Setup], Sequence[Observation]] | None = None
+    columns: Sequence[str] = ()
     roles: Sequence[str] = ("gauge",)
     optional_roles: Sequence[str] = ()
     example_plan: str = ""

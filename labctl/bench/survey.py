@@ -43,6 +43,11 @@ class Survey:
         self.instruments = instruments
         self._tables = header.settings.instruments()
         self._identities: dict[str, Identity] = {}
+        self._has_scenario = header.scenario is not None
+
+    @property
+    def is_simulated(self) -> bool:
+        return self._has_scenario or acquisition.says_simulated(self._identities)
 
     def look(self) -> list[Health]:
         return [self.look_at(role) for role in self._tables]

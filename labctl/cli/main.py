@@ -1,22 +1,42 @@
 """The `labctl` command: gathers the subcommands and turns errors into messages and exit codes."""
 
 import io
+import os
 import sys
+from typing import Annotated, NoReturn
 
 import typer
 
-from labctl.cli import budget, calculations, correct, simulate
+from labctl import __version__
+from labctl.cli import bench, budget, calculations, correct, run, sessions, simulate
 from labctl.errors import LabctlError
 
+_MODULES = (run, bench, simulate, sessions, budget, calculations, correct)
+
 app = typer.Typer(
-    help="Calibrate rain gauges, from serial bytes to the certificate.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
 )
-for module in (simulate, budget, calculations, correct):
+for module in _MODULES:
     app.add_typer(module.commands)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"labctl {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _labctl(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version)
+    ] = False,
+) -> None:
+    """Calibrate rain gauges, from serial bytes to the certificate. Try: labctl demo"""
 
 
 def main() -> None:
@@ -26,5 +46,17 @@ def main() -> None:
     try:
         app(prog_name="labctl")
     except LabctlError as error:
-        print(f"labctl: {error}", file=sys.stderr)
-        sys.exit(2)
+        _fail(str(error))
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+    except Exception as error:
+        if os.environ.get("LABCTL_TRACEBACK"):
+            raise
+        _fail(f"a fault in labctl itself: {error!r}. Set LABCTL_TRACEBACK=1 to see where.")
+
+
+def _fail(message: str) -> NoReturn:
+    from labctl.cli.output import tell
+
+    tell(f"labctl: {message}")
+    sys.exit(2)

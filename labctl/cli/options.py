@@ -36,3 +36,17 @@ Seed = Annotated[int | None, typer.Option("--seed", min=0, help="Makes the rando
 Speed = Annotated[
     float | None, typer.Option("--speed", min=0.01, help="Simulate at this many times real time.")
 ]
+ProcedureName = Annotated[
+    str,
+    typer.Argument(
+        metavar="PROCEDURE",
+        help="static, increments, intensity, step-response, or one of your own.",
+    ),
+]
+PlanFile = Annotated[
+    Path | None, typer.Option("--plan", help="Changes to the procedure's default plan.")
+]
+Simulate = Annotated[bool, typer.Option("--simulate", help="Use the simulated bench.")]
+OutFolder = Annotated[
+    Path | None, typer.Option("--out", help="Write the CSV tables and plots into this folder.")
+]

@@ -28,7 +28,7 @@ def plain(text: str) -> str:
 
 def say(text: str = "") -> None:
     """Part of a command's readable result."""
-    print(plain(text))
+    print(plain(text), flush=True)
 
 
 def say_wrapped(text: str) -> None:

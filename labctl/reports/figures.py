@@ -1,8 +1,10 @@
 """Draws a described figure with Matplotlib."""
 
 import io
+import textwrap
 from itertools import cycle
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -20,13 +22,14 @@ _GREY = "#555555"
 _FORMATS = ("png", "svg", "pdf")
 _SIZE_INCHES = (7.0, 4.0)
 _MOST_LEVEL_TICKS = 7
+_FOOTNOTE_CHARACTERS = 115
 
 
-def save_figure(figure: Figure, path: Path, *, simulated: bool = False) -> None:
+def save_figure(figure: Figure, path: Path, *, simulated: bool = False, footnote: str = "") -> None:
     kind = path.suffix.lower().removeprefix(".")
     if kind not in _FORMATS:
         raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf.")
-    path.write_bytes(render_figure(figure, kind, simulated=simulated))
+    path.write_bytes(render_figure(figure, kind, simulated=simulated, footnote=footnote))
 
 
 def render_figure(
@@ -34,6 +37,7 @@ def render_figure(
     kind: str,
     *,
     simulated: bool = False,
+    footnote: str = "",
     titled: bool = True,
     size_inches: tuple[float, float] = _SIZE_INCHES,
 ) -> bytes:
@@ -45,6 +49,18 @@ def render_figure(
         _dress(axes, figure)
         if titled:
             axes.set_title(figure.title, loc="left", fontweight="bold", wrap=True)
+        if footnote:
+            axes.annotate(
+                textwrap.fill(footnote, _FOOTNOTE_CHARACTERS),
+                (0.5, 0),
+                (0, -4),
+                xycoords=axes.xaxis.label,
+                textcoords="offset points",
+                ha="center",
+                va="top",
+                fontsize=7,
+                color=_GREY,
+            )
         if simulated:
             style = {"fontsize": 34, "alpha": 0.1, "ha": "center", "va": "center", "rotation": 15}
             axes.text(0.5, 0.5, "SIMULATED", style, transform=axes.transAxes, fontweight="bold")
@@ -71,13 +87,14 @@ def _draw_all(canvas: Canvas, axes: Axes, figure: Figure) -> None:
         )
 
 
-def _draw(axes: Axes, series: Series, look: int) -> object:
+def _draw(axes: Axes, series: Series, look: int) -> Any:
     x, y, colour = np.array(series.x), np.array(series.y), COLOURS[look]
     match series.kind:
         case "points":
             size = 4.5 if len(x) < 60 else 2
-            marks = {"fmt": _MARKERS[look], "markersize": size, "capsize": 2.5, "linewidth": 1}
-            return axes.errorbar(x, y, series.spread, color=colour, zorder=3, **marks)
+            return axes.errorbar(
+                x, y, series.spread, fmt=_MARKERS[look], ms=size, capsize=2.5, lw=1, color=colour
+            )
         case "line":
             return axes.plot(x, y, color=colour, linewidth=1.4)[0]
         case "limit":
@@ -99,6 +116,7 @@ def _dress(axes: Axes, figure: Figure) -> None:
     if axes.get_ylim()[0] < 0 < axes.get_ylim()[1]:
         axes.axhline(0, color="#999999", linewidth=0.8, zorder=1)
     if figure.x_ticks:
-        is_crowded = len(figure.x_ticks) > _MOST_LEVEL_TICKS
-        slant = {"rotation": 60, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
-        axes.set_xticks(range(len(figure.x_ticks)), figure.x_ticks, **slant)
+        axes.set_xticks(range(len(figure.x_ticks)), figure.x_ticks)
+        if len(figure.x_ticks) > _MOST_LEVEL_TICKS:
+            for label in axes.get_xticklabels():
+                label.set(rotation=60, ha="right", rotation_mode="anchor")

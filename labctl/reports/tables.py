@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 from labctl.results import Cell, Column, Table
@@ -41,15 +41,15 @@ def is_numeric(table: Table, column: Column) -> bool:
     return any(isinstance(row.get(column.key), int | float) for row in table.rows)
 
 
-def write_csv(table: Table, path: Path, notes: Sequence[str] = ()) -> None:
-    """Unrounded, with units in the headers. `notes` fill a last column, to stay with each row."""
-    note = [" ".join(notes)] if notes else []
+def write_csv(table: Table, path: Path, note: str = "") -> None:
+    """Unrounded, with units in the headers. A `note` fills a last column, to stay with each row."""
+    notes = [note] if note else []
     # The byte-order mark makes Excel read UTF-8.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(map(_inert, [*map(heading, table.columns), *(["Note"] if note else [])]))
         for row in table.rows:
-            writer.writerow(map(_inert, [*(row.get(c.key) for c in table.columns), *note]))
+            writer.writerow(map(_inert, [*(row.get(c.key) for c in table.columns), *notes]))
 
 
 def file_stem(text: str) -> str:

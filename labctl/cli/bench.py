@@ -1,0 +1,151 @@
+"""`labctl init`, `ports`, `check` and `monitor`: getting a bench ready."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from labctl.cli.options import AsJson, BenchFile, ScenarioFile, Seed, Simulate, Speed
+
+if TYPE_CHECKING:
+    from labctl.bench.cycle import Cycle
+    from labctl.bench.survey import Health
+
+commands = typer.Typer()
+
+_CYCLE_WATCH_S = 90.0
+
+
+@commands.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", show_default=False)] = Path(),
+    as_json: AsJson = False,
+) -> None:
+    """Write a commented bench file, plans and example inputs. Nothing is overwritten."""
+    from labctl.bench.starter import starter_files
+    from labctl.cli.output import print_json, say
+
+    written, kept = [], []
+    for name, content in starter_files().items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with path.open("xb") as file:
+                file.write(content)
+            written.append(str(path))
+        except FileExistsError:
+            kept.append(str(path))
+    if as_json:
+        return print_json({"written": written, "kept": kept})
+    say("\n".join([*(f"Wrote {path}" for path in written), *(f"Kept {path}" for path in kept)]))
+    return say(f"Next: put your ports and weights into {folder / 'bench.toml'}, then: labctl check")
+
+
+@commands.command()
+def ports(as_json: AsJson = False) -> None:
+    """List this computer's serial ports."""
+    from drivers.opening import list_ports
+    from labctl.cli.output import print_json, say
+
+    found = list_ports()
+    if as_json:
+        print_json({"ports": [vars(port) for port in found]})
+        return
+    for port in found:
+        say(f"{port.device:<16}{port.usb or '':<24}{port.description}".rstrip())
+    if not found:
+        say("No serial ports. Is the adapter plugged in, and its driver installed?")
+
+
+@commands.command()
+def check(
+    bench: BenchFile = None,
+    cycle: Annotated[
+        bool, typer.Option("--cycle", help="Also time the gauge's weighing cycle, for 90 s.")
+    ] = False,
+    simulate: Simulate = False,
+    scenario: ScenarioFile = None,
+    seed: Seed = None,
+    as_json: AsJson = False,
+) -> None:
+    """Identify and read each instrument."""
+    from dataclasses import asdict
+
+    from labctl.bench.cycle import measure_cycle
+    from labctl.bench.survey import surveying
+    from labctl.cli.benches import bench_request
+    from labctl.cli.output import print_json, say, tell
+    from labctl.results import SIMULATED
+
+    with surveying(bench_request("", bench, simulate, scenario, seed)) as survey:
+        found = survey.look()
+        measured = None
+        if cycle and not found[0].trouble:
+            tell("Keep the gauge's load changing, as by dripping water into it.")
+            measured = measure_cycle(survey, _CYCLE_WATCH_S)
+    is_well = not any(health.trouble for health in found)
+    if as_json:
+        report = {"ok": is_well, "simulated": survey.is_simulated}
+        timing = {"cycle": asdict(measured)} if measured else {}
+        print_json(report | timing | {"instruments": [asdict(health) for health in found]})
+    else:
+        lines = [SIMULATED] * survey.is_simulated + [*map(_health_in_words, found)]
+        say("\n".join(lines + ([_cycle_in_words(measured)] if measured else [])))
+    raise typer.Exit(0 if is_well else 1)
+
+
+@commands.command()
+def monitor(
+    bench: BenchFile = None,
+    every: Annotated[float, typer.Option(min=0.1, max=3600, help="Seconds between readings.")] = 6,
+    count: Annotated[int | None, typer.Option(min=1, help="End after this many.")] = None,
+    simulate: Simulate = False,
+    scenario: ScenarioFile = None,
+    seed: Seed = None,
+    speed: Speed = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show live readings until Ctrl-C. With --json, take one unless --count says more."""
+    import itertools
+    from contextlib import suppress
+
+    from labctl.bench.survey import surveying
+    from labctl.cli.benches import bench_request
+    from labctl.cli.output import print_json, say
+
+    count = count or (1 if as_json else None)
+    speed = speed or (1.0 if simulate and not count else None)
+    samples = []
+    with (
+        surveying(bench_request("", bench, simulate, scenario, seed, speed)) as survey,
+        suppress(KeyboardInterrupt),
+    ):
+        clock = survey.instruments
+        for number in itertools.count(1):
+            due_s, time, found = clock.now() + every, clock.local_time(), survey.look()
+            if as_json:
+                values = {h.role: h.values | {"trouble": h.trouble or None} for h in found}
+                samples.append({"time": time.isoformat(timespec="seconds"), **values})
+            else:
+                words = " | ".join(h.trouble or f"{h.role} {h.reading}" for h in found)
+                say(f"{time:%H:%M:%S} {'SIMULATED ' * survey.is_simulated}{words}")
+            if number == count:
+                break
+            clock.sleep(due_s - clock.now())
+    if as_json:
+        print_json({"simulated": survey.is_simulated, "readings": samples})
+
+
+def _health_in_words(health: "Health") -> str:
+    from labctl.bench.acquisition import describe
+
+    lines = [describe(health.identity) if health.identity else "", health.reading, health.trouble]
+    details = "".join(f"\n    {line}" for line in (*lines, *health.warnings) if line)
+    return f"{health.role} on {health.port}: {'FAILED' if health.trouble else 'ok'}{details}"
+
+
+def _cycle_in_words(cycle: "Cycle") -> str:
+    seen = f"The level changed {cycle.changes} times in {cycle.polls} polls"
+    if cycle.cycle_s is None:
+        return f"{seen}, which does not tell the weighing cycle. Leave cycle_s as it is."
+    return f"{seen}: it weighs every {cycle.cycle_s:.1f} s. That is cycle_s in the bench file."

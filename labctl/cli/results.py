@@ -1,0 +1,89 @@
+"""How every command that ends in a result shows it."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from labctl.cli.output import print_json, print_table, say, say_wrapped, tell, warn
+from labctl.records import Session
+from labctl.reports.folder import write_folder
+from labctl.results import SIMULATED, Result
+
+
+def result_json(result: Result | None) -> dict[str, object]:
+    if result is None:
+        return {"points": []}
+    words = result.model_dump(
+        include={"conventions", "formulas", "statements", "departures", "warnings"}
+    )
+    return {
+        "points": [point.values for point in result.points],
+        **result.details,
+        **words,
+        "budgets": [[budget.model_dump() for budget in point.budgets] for point in result.points],
+    }
+
+
+def session_json(session: Session) -> dict[str, object]:
+    return {
+        "session": session.name,
+        "procedure": session.procedure,
+        "status": session.status,
+        "simulated": session.simulated,
+        "started": session.started.isoformat(timespec="seconds"),
+        "gauge_model": session.gauge_model,
+        "gauge_serial": session.gauge_serial,
+        "customer": session.customer,
+        "operator": session.operator,
+    }
+
+
+def print_result(result: Result, *, simulated: bool, in_full: bool = False) -> None:
+    say(f"{result.title}. {SIMULATED if simulated else ''}".strip())
+    say()
+    for table in result.tables:
+        if in_full or table.on_certificate:
+            print_table(table)
+    for line in (*result.formulas, *result.statements):
+        say_wrapped(f"- {line}")
+    if in_full:
+        _print_budgets(result)
+
+
+def show_session(
+    session: Session, *, as_json: bool, out: Path | None, in_full: bool = False
+) -> None:
+    result = session.result
+    if as_json:
+        print_json(result_json(result) | session_json(session))
+    else:
+        say(
+            f"\nSession {session.name}, {session.status}: {session.gauge_model}, "
+            f"serial number {session.gauge_serial or 'unknown'}"
+        )
+        if result:
+            print_result(result, simulated=session.simulated, in_full=in_full)
+    if result:
+        finish(result, out, session.procedure, simulated=session.simulated)
+
+
+def finish(result: Result, out: Path | None, name: str, *, simulated: bool) -> None:
+    """Give the result's warnings, and write its files if a folder was asked for."""
+    for warning in result.warnings:
+        warn(warning)
+    if out:
+        tell_written(write_folder(result, out, name, simulated=simulated))
+
+
+def tell_written(paths: Iterable[Path]) -> None:
+    for path in paths:
+        tell(f"Wrote {path}")
+
+
+def _print_budgets(result: Result) -> None:
+    from labctl.reports.budgets import budget_table
+
+    say()
+    for point in result.points:
+        for budget in point.budgets:
+            table = budget_table(budget)
+            print_table(table.model_copy(update={"title": f"{point.label}: {table.title}"}))

@@ -1,0 +1,191 @@
+"""`labctl demo`, `run`, `resume` and `evaluate`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from labctl.cli.options import (
+    DEFAULT_DB,
+    AsJson,
+    BenchFile,
+    Db,
+    Decimal,
+    OutFolder,
+    PlanFile,
+    ProcedureName,
+    ScenarioFile,
+    Seed,
+    SessionName,
+    Simulate,
+    Speed,
+)
+
+commands = typer.Typer()
+
+Reason = Annotated[
+    str, typer.Option(help="Why the run may go ahead with overdue or unregistered equipment.")
+]
+
+
+@commands.command()
+def demo(
+    procedure: ProcedureName = "static",
+    out: Annotated[Path, typer.Option(help="The folder to write into.")] = Path("labctl-demo"),
+    db: Annotated[
+        Path | None, typer.Option(help="The database; by default in that folder.")
+    ] = None,
+    seed: Seed = 1,
+    as_json: AsJson = False,
+) -> None:
+    """Do a whole calibration on the simulated bench."""
+    from labctl.bench import runner
+    from labctl.bench.inbox import Inbox
+    from labctl.bench.plugins import find_procedure
+    from labctl.bench.request import Request, Simulation
+    from labctl.bench.simulation import Scenario
+    from labctl.cli.results import show_session, tell_written
+    from labctl.cli.terminal import Terminal
+    from labctl.files import parse_toml
+    from labctl.records import Records
+
+    scenario = parse_toml(find_procedure(procedure).demo_scenario, Scenario, "The demo's scenario")
+    request = Request(procedure, simulation=Simulation(scenario, seed))
+    out.mkdir(parents=True, exist_ok=True)
+    db = db or out / DEFAULT_DB
+    inbox = Inbox()
+    with Records(db) as records, _reporting_a_stop(db, as_json):
+        terminal = Terminal(inbox, watched=False, has_operator=False)
+        session = records.load(runner.run(request, records, inbox, terminal))
+        show_session(session, as_json=as_json, out=out)
+        tell_written([db])
+
+
+@commands.command()
+def run(
+    procedure: ProcedureName,
+    bench: BenchFile = None,
+    plan: PlanFile = None,
+    simulate: Simulate = False,
+    scenario: ScenarioFile = None,
+    seed: Seed = None,
+    speed: Speed = None,
+    operator: Annotated[str, typer.Option(help="Who does the work.")] = "",
+    customer: Annotated[str, typer.Option(help="Whose gauge it is.")] = "",
+    customer_address: Annotated[str, typer.Option(help="The customer's address.")] = "",
+    item: Annotated[str, typer.Option(help="The gauge's inventory number or condition.")] = "",
+    order: Annotated[str, typer.Option(help="The order's number.")] = "",
+    adjusted: Annotated[
+        bool, typer.Option("--adjusted", help="This run follows an adjustment or repair.")
+    ] = False,
+    reason: Reason = "",
+    out: OutFolder = None,
+    db: Db = DEFAULT_DB,
+    as_json: AsJson = False,
+) -> None:
+    """Calibrate a gauge."""
+    from dataclasses import replace
+
+    from labctl.bench import runner
+    from labctl.bench.inbox import Inbox
+    from labctl.bench.request import load_plan
+    from labctl.bench.setup import Job
+    from labctl.cli.benches import bench_request
+    from labctl.cli.results import show_session
+    from labctl.cli.terminal import Terminal
+    from labctl.records import Records
+
+    job = Job(
+        operator=operator,
+        customer=customer,
+        customer_address=customer_address,
+        item=item,
+        order=order,
+        adjusted=adjusted,
+    )
+    chosen = load_plan(procedure, plan)
+    request = bench_request(procedure, bench, simulate, scenario, seed, speed)
+    request = replace(request, plan=chosen, job=job, reason=reason)
+    inbox = Inbox()
+    with Records(db) as records, _reporting_a_stop(db, as_json):
+        terminal = Terminal(inbox, watched=not simulate or bool(speed), has_operator=not simulate)
+        session = records.load(runner.run(request, records, inbox, terminal))
+        show_session(session, as_json=as_json, out=out)
+
+
+@commands.command()
+def resume(
+    session: SessionName,
+    bench: Annotated[
+        Path | None, typer.Option(help="Take the ports' new names from this bench file.")
+    ] = None,
+    speed: Speed = None,
+    reason: Reason = "",
+    out: OutFolder = None,
+    db: Db = DEFAULT_DB,
+    as_json: AsJson = False,
+) -> None:
+    """Carry on with a run that stopped early."""
+    from labctl.bench import runner
+    from labctl.bench.history import History
+    from labctl.bench.inbox import Inbox
+    from labctl.bench.request import load_bench
+    from labctl.cli.results import show_session
+    from labctl.cli.terminal import Terminal
+    from labctl.records import Records
+
+    ports = load_bench(bench) if bench else None
+    inbox = Inbox()
+    with Records(db) as records, _reporting_a_stop(db, as_json):
+        name = records.load(session).name
+        is_real = History.load(records, name).header.scenario is None
+        terminal = Terminal(inbox, watched=is_real or bool(speed), has_operator=is_real)
+        runner.resume(name, records, inbox, terminal, speed=speed, reason=reason, ports=ports)
+        show_session(records.load(name), as_json=as_json, out=out)
+
+
+@commands.command()
+def evaluate(
+    procedure: ProcedureName,
+    file: Annotated[Path, typer.Argument(help="The readings: CSV, TSV or xlsx.")],
+    plan: PlanFile = None,
+    bench: Annotated[
+        Path | None, typer.Option(help="The gauge and weights; by default the published ones.")
+    ] = None,
+    decimal: Decimal = None,
+    seed: Seed = 1,
+    out: OutFolder = None,
+    db: Db = DEFAULT_DB,
+    as_json: AsJson = False,
+) -> None:
+    """Evaluate readings that were written down by hand."""
+    from labctl.bench.by_hand import evaluate_table
+    from labctl.bench.request import Request, load_bench, load_plan
+    from labctl.cli.output import print_json
+    from labctl.cli.results import finish, print_result, result_json
+    from labctl.records import Records
+
+    request = Request(procedure, load_plan(procedure, plan), load_bench(bench) if bench else None)
+    with Records(db) as records:
+        result = evaluate_table(file, request, records, decimal=decimal, seed=seed or 0)
+    if as_json:
+        print_json(result_json(result))
+    else:
+        print_result(result, simulated=False)
+    finish(result, out, f"{file.stem}-result", simulated=False)
+
+
+@contextmanager
+def _reporting_a_stop(db: Path, as_json: bool) -> Iterator[None]:
+    from labctl.cli.output import print_json, tell
+    from labctl.errors import RunStopped
+
+    try:
+        yield
+    except RunStopped as stop:
+        tell(f"labctl: {stop}" + ("" if db == DEFAULT_DB else f' --db "{db}"'))
+        if as_json:
+            print_json({"session": stop.session, "status": stop.status, "points": []})
+        raise typer.Exit(3) from None

@@ -1,0 +1,129 @@
+"""`labctl sessions`, `show`, `replay` and `verify`."""
+
+from typing import Annotated
+
+import typer
+
+from labctl.cli.options import DEFAULT_DB, AsJson, Db, OutFolder, SessionName
+
+commands = typer.Typer()
+
+_PROBLEMS_SHOWN = 20
+
+
+@commands.command()
+def sessions(db: Db = DEFAULT_DB, as_json: AsJson = False) -> None:
+    """List the sessions, oldest first."""
+    from labctl.cli.output import print_json, print_table, say
+    from labctl.cli.results import session_json
+    from labctl.records import Records
+    from labctl.reports.listings import sessions_table
+
+    with Records(db) as records:
+        found = records.sessions()
+    if as_json:
+        print_json({"sessions": [session_json(session) for session in found]})
+    elif found:
+        print_table(sessions_table(found))
+    else:
+        say(f"There are no sessions in {db}.")
+
+
+@commands.command()
+def show(
+    session: SessionName,
+    full: Annotated[
+        bool, typer.Option("--full", help="Also every budget, and the readings.")
+    ] = False,
+    entry: Annotated[
+        int | None, typer.Option(help="Show the bytes on the wire behind this reading instead.")
+    ] = None,
+    out: OutFolder = None,
+    db: Db = DEFAULT_DB,
+    as_json: AsJson = False,
+) -> None:
+    """Show a session's result, or the readings of an unfinished one."""
+    from labctl.bench.history import History
+    from labctl.cli.output import print_json, print_table, say
+    from labctl.cli.results import result_json, session_json, show_session
+    from labctl.records import Records
+    from labctl.reports.listings import readings_tables, wire_table
+
+    with Records(db) as records:
+        found = records.load(session)
+        if entry is not None:
+            wire = wire_table(records, found, entry)
+            return print_json({"entries": wire.rows}) if as_json else print_table(wire)
+        readings = readings_tables(records, found) if full or not found.result else []
+        if as_json and readings:
+            rows = {table.key: table.rows for table in readings}
+            return print_json(result_json(found.result) | session_json(found) | {"readings": rows})
+        show_session(found, as_json=as_json, out=out, in_full=full)
+        for table in readings:
+            print_table(table)
+        if found.status in ("aborted", "interrupted") and not as_json:
+            reason = History.load(records, found.name).reason_for_ending
+            say(f"{reason} Carry on with: labctl resume {found.name}".strip())
+    return None
+
+
+@commands.command()
+def replay(session: SessionName, db: Db = DEFAULT_DB, as_json: AsJson = False) -> None:
+    """Run a session again from its journal, and compare."""
+    from labctl.bench.replay import replay as replay_session
+    from labctl.cli.output import print_json, print_table, say, warn
+    from labctl.cli.results import result_json, session_json
+    from labctl.records import Records
+
+    with Records(db) as records:
+        found = records.load(session)
+        again = replay_session(found.name, records)
+    if again.wire_difference:
+        warn(
+            f"This release speaks differently on the wire ({again.wire_difference}), "
+            "so the stored observations were evaluated again."
+        )
+    if as_json:
+        verdict = {
+            "identical": again.identical,
+            "difference": again.difference,
+            "wire_difference": again.wire_difference,
+        }
+        print_json(result_json(again.result) | session_json(found) | verdict)
+    else:
+        if again.result:
+            print_table(again.result.tables[0])
+        name = f"{'SIMULATED s' if found.simulated else 'S'}ession {found.name}"
+        if again.identical:
+            say(f"{name} replays identically, through {found.entries} entries.")
+        else:
+            say(f"{name} does NOT replay identically: {again.difference}.")
+    raise typer.Exit(0 if again.identical else 1)
+
+
+@commands.command()
+def verify(
+    session: Annotated[str | None, typer.Argument(help="One session; by default all.")] = None,
+    db: Db = DEFAULT_DB,
+    as_json: AsJson = False,
+) -> None:
+    """Check that nothing in the records was changed or removed."""
+    from labctl.cli.output import print_json, say
+    from labctl.errors import InputError
+    from labctl.records import Records
+    from labctl.records.verify import verify as find_problems
+
+    with Records(db) as records:
+        if not records.database.exists():
+            raise InputError(f"There is no database {db}. Name yours with --db.")
+        name = records.load(session).name if session else None
+        problems = find_problems(records, name)
+    if as_json:
+        print_json({"intact": not problems, "problems": problems})
+    elif problems:
+        say("NOT intact:\n  " + "\n  ".join(problems[:_PROBLEMS_SHOWN]))
+        if len(problems) > _PROBLEMS_SHOWN:
+            say(f"  and {len(problems) - _PROBLEMS_SHOWN} more")
+    else:
+        say(f"{f'Session {name}' if name else db} is intact.")
+    raise typer.Exit(1 if problems else 0)

@@ -1,0 +1,103 @@
+"""A run as the terminal shows it, on standard error."""
+
+import math
+from contextlib import suppress
+
+from rich.console import Console
+from rich.text import Text
+
+from labctl.bench import events
+from labctl.bench.inbox import Inbox
+from labctl.cli.keyboard import Keyboard
+from labctl.cli.output import plain
+
+# Where there is no screen to redraw, the status is a line of its own this often.
+_STATUS_EVERY_S = 30.0
+
+
+class Terminal:
+    """The run's listener. Unless `watched`, as when nothing waits, it lists only the readings."""
+
+    def __init__(self, inbox: Inbox, *, watched: bool, has_operator: bool) -> None:
+        self._console = Console(stderr=True, highlight=False, soft_wrap=True)
+        self._watched = watched
+        self._keyboard = Keyboard(inbox, self._print) if has_operator else None
+        self._step = ""
+        self._ends_s = 0.0
+        self._live: dict[str, str] = {}
+        self._is_asking = False
+        self._status_s = -math.inf
+        self._status_width = 0
+
+    def __call__(self, time_s: float, event: events.Event) -> None:
+        # A terminal that has gone away must not take the run with it.
+        with suppress(OSError):
+            self._announce(event)
+            if self._watched:
+                self._guide(time_s, event)
+
+    def _announce(self, event: events.Event) -> None:
+        match event:
+            case events.Started(session, title, simulated):
+                self._print(f"{'SIMULATED ' * simulated}{title}, session {session}", "bold")
+            case events.Taken(text=text):
+                self._print(f"  {text}", "green")
+            case events.Warned(text, loud):
+                self._print(f"!!! {text}" if loud else f"Warning: {text}", _WARNING[loud])
+
+    def _guide(self, time_s: float, event: events.Event) -> None:
+        match event:
+            case events.StepBegan(title, number, total, seconds_left):
+                self._step, self._ends_s = f"Step {number} of {total}", time_s + seconds_left
+                self._print(f"\n{self._step}: {title} ({duration(seconds_left)} left)", "dim")
+            case events.Prompted(prompt=prompt):
+                self._print(f">>> {prompt.text}", "bold cyan")
+                if prompt.detail:
+                    self._print(f"    {prompt.detail}")
+                self._offer(event)
+            case events.Answered() | events.Ended():
+                self._erase_status()
+                self._offer(None)
+            case events.Taken() | events.Warned(loud=True):
+                self._console.bell()
+            case events.PumpChanged(running, rate_ml_min):
+                self._live["pump"] = f"pump {rate_ml_min:.3g} mL/min" if running else "pump still"
+            case events.Live(name, value, unit):
+                self._live[name] = f"{name} {value:.3f} {unit}"
+                self._show_status(time_s)
+
+    def _offer(self, prompted: events.Prompted | None) -> None:
+        self._is_asking = prompted is not None and prompted.needs_answer
+        if self._keyboard:
+            self._keyboard.offer(prompted)
+
+    def _show_status(self, time_s: float) -> None:
+        if self._is_asking:
+            return
+        left = f"{duration(self._ends_s - time_s)} left"
+        status = plain(" | ".join(filter(None, [self._step, *self._live.values(), left])))
+        if self._console.is_terminal:
+            self._erase_status()
+            status = status[: self._console.width - 1]
+            self._status_width = len(status)
+            print(status, end="\r", file=self._console.file, flush=True)
+        elif time_s >= self._status_s + _STATUS_EVERY_S:
+            self._status_s = time_s
+            self._print(f"    {status}")
+
+    def _erase_status(self) -> None:
+        if width := self._status_width:
+            self._status_width = 0
+            print(" " * width, end="\r", file=self._console.file, flush=True)
+
+    def _print(self, text: str, style: str = "") -> None:
+        self._erase_status()
+        self._console.print(Text(plain(text), style))
+
+
+_WARNING = {False: "yellow", True: "bold reverse red"}
+
+
+def duration(seconds: float) -> str:
+    hours, minutes = divmod(max(1, round(seconds / 60)), 60)
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
