@@ -1,0 +1,116 @@
+"""What the balances share: waiting for rest, zeroing, and noticing a lost zero."""
+
+from abc import abstractmethod
+from typing import NamedTuple
+
+from pydantic import PositiveFloat
+
+from drivers.driver import Driver, Options
+from drivers.errors import NotAReading, Restarted
+from drivers.line import Line, Parser
+from drivers.ports import Clock, Port
+from drivers.roles import BalanceFacts
+
+REST_S = 30.0
+ADJUSTMENT_S = 240.0
+POLL_S = 0.25
+_SPREAD_DIGITS = 20
+# A load that goes from over the first to under this share of itself has been zeroed away.
+_TELLING_LOAD_G = 20.0
+_FALLEN_SHARE = 0.05
+
+
+class Weighing(NamedTuple):
+    """`at_rest` is 1 or 0, so that the median of several weighings follows their majority."""
+
+    grams: float
+    at_rest: float
+
+
+class Busy(NotAReading):
+    """The balance cannot weigh just now, but soon may."""
+
+
+class BalanceOptions(Options):
+    capacity_g: PositiveFloat = 6000.0
+    resolution_g: PositiveFloat = 0.01
+
+
+class PolledBalance(Driver[BalanceOptions]):
+    """A balance that is asked again and again for what it shows, and is zeroed by subtraction.
+
+    Its own tare is left unused, because a restart would lose that unseen: a small net reading
+    would become another small one. A gross reading either survives a restart or falls to zero.
+    """
+
+    role = "balance"
+    options_model = BalanceOptions
+
+    def __init__(self, port: Port, clock: Clock, options: BalanceOptions) -> None:
+        super().__init__(port, clock, options)
+        self._zero_g: float | None = None
+        self._last_g = 0.0
+        self._restarted = False
+
+    @property
+    def facts(self) -> BalanceFacts:
+        return BalanceFacts(self.options.capacity_g, self.options.resolution_g)
+
+    def read(self) -> float:
+        return self._net(self._gross_at_rest(REST_S))
+
+    def read_moving(self) -> float:
+        return self._net(self._gross().grams)
+
+    def zero(self) -> None:
+        self._zero_g = None
+        self._zero_g = self._gross_at_rest(REST_S)
+
+    def adjust(self) -> None:
+        self._zero_g = None
+        self._run_adjustment()
+        self._gross_at_rest(ADJUSTMENT_S)
+
+    def _start_afresh(self) -> None:
+        self._zero_g, self._restarted = None, False
+
+    def _net(self, gross_g: float) -> float:
+        return round(gross_g - (self._zero_g or 0.0), 9)
+
+    def _gross_at_rest(self, within_s: float) -> float:
+        deadline = self.clock.now() + within_s
+        while True:
+            try:
+                if (weighing := self._gross()).at_rest:
+                    return weighing.grams
+                trouble = NotAReading(
+                    f"{self.port.name}: the reading did not come to rest in {within_s:g} s. "
+                    "Look for draught, vibration or dripping water."
+                )
+            except Busy as busy:
+                trouble = busy
+            if self.clock.now() >= deadline:
+                raise trouble
+            self.clock.sleep(POLL_S)
+
+    def _gross(self) -> Weighing:
+        weighing = self._weigh()
+        before_g, self._last_g = abs(self._last_g), weighing.grams
+        fallen = before_g > _TELLING_LOAD_G and abs(weighing.grams) < _FALLEN_SHARE * before_g
+        self._restarted |= fallen and self._zero_g is not None
+        if self._restarted:
+            raise Restarted(
+                f"{self.port.name}: the balance has lost its zero. "
+                "It restarted, its tare key was pressed, or its load was lifted off."
+            )
+        return weighing
+
+    def _median(self, line: Line, request: bytes, parse: Parser[Weighing]) -> Weighing:
+        return Weighing(*line.median(request, parse, _SPREAD_DIGITS * self.options.resolution_g))
+
+    @abstractmethod
+    def _weigh(self) -> Weighing: ...
+
+    @abstractmethod
+    def _run_adjustment(self) -> None:
+        """Return once the adjustment is over, or is certain to be under way."""
