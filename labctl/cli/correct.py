@@ -1,5 +1,77 @@
 """`labctl correct`."""
 
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from labctl.cli.options import DEFAULT_DB, AsJson, Db, Decimal, PlotFile
+
 commands = typer.Typer()
+
+
+class Kind(StrEnum):
+    level = "level"
+    amount = "amount"
+    intensity = "intensity"
+
+
+@commands.command()
+def correct(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV, TSV, xlsx or TOA5 table.")],
+    session: Annotated[str, typer.Option(help="The calibration: a name, its ending, or 'last'.")],
+    column: Annotated[str, typer.Option(help="The column of readings.")],
+    kind: Annotated[Kind, typer.Option(help="What that column holds.")],
+    out: Annotated[Path, typer.Option(help="The copy to write, with the new columns.")],
+    missing: Annotated[
+        list[float] | None, typer.Option(help="A further number that means no reading; repeatable.")
+    ] = None,
+    emptying: Annotated[
+        float, typer.Option(help="A fall of more than this many mm is an emptying.")
+    ] = 5.0,
+    interval: Annotated[
+        float | None, typer.Option(help="Seconds from one intensity to the next, for the total.")
+    ] = None,
+    resolution: Annotated[
+        float | None,
+        typer.Option(help="The readings' resolution, if the logger kept fewer digits."),
+    ] = None,
+    decimal: Decimal = None,
+    plot: PlotFile = None,
+    db: Db = DEFAULT_DB,
+    as_json: AsJson = False,
+) -> None:
+    """Apply a session's calibration to field readings."""
+    from labctl.cli.presenting import check_plot, present
+    from labctl.errors import InputError
+    from labctl.files.extending import check_target
+    from labctl.files.field_data import correct_file
+    from labctl.records import Records
+    from labctl.reports.field import field_summary
+
+    check_target(out, db)
+    check_plot(plot, file, db)
+    with Records(db) as records:
+        stored = records.load(session)
+    if stored.result is None:
+        raise InputError(
+            f"session {stored.name} is not complete, so it has no calibration to apply"
+        )
+    if stored.result.correction is None:
+        raise InputError(f"session {stored.name} gives no correction for field readings")
+    series = correct_file(
+        file,
+        column,
+        kind.value,
+        stored.result.correction,
+        out,
+        simulated=stored.simulated,
+        decimal=decimal,
+        missing=missing or (),
+        interval_s=interval,
+        emptying_mm=emptying,
+        resolution=resolution,
+    )
+    summary = field_summary(series, stored.name, stored.simulated)
+    present(summary, plot, as_json, simulated=stored.simulated)

@@ -23,8 +23,12 @@ class Header:
 
     sheet: Sheet
     headings: tuple[Heading, ...]
-    rows: tuple[int, ...]
+    cells: dict[int, Sequence[Cell]]
     toa5: bool = False
+
+    @property
+    def rows(self) -> tuple[int, ...]:
+        return tuple(self.cells)
 
 
 def find_header(sheets: Sequence[Sheet], expected: Sequence[str], source: str) -> Header:
@@ -102,7 +106,7 @@ def _header(sheet: Sheet, rows: Sequence[Row], toa5: bool = False) -> Header:
     units = rows[1][1][: len(names)] if rows[1:] else ()
     pairs = zip_longest(names, units, fillvalue="")
     headings = tuple(parse_heading(str(name), str(unit)) for name, unit in pairs)
-    return Header(sheet, headings, tuple(number for number, _ in rows), toa5)
+    return Header(sheet, headings, dict(rows), toa5)
 
 
 def _names_any(cells: Sequence[Cell], expected: Sequence[str]) -> bool:

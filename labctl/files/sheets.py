@@ -52,6 +52,8 @@ class TextSheet:
 class Worksheet:
     source: str
     cells: list[list[Cell]]
+    title: str
+    workbook: bytes
 
     def rows(self) -> Iterator[Row]:
         return enumerate(self.cells, start=1)
@@ -94,7 +96,7 @@ def _worksheets(data: bytes, source: str) -> list[Worksheet]:
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
             return [
-                _worksheet(sheet, f"{source}, sheet {sheet.title!r}" if shown[1:] else source)
+                _worksheet(sheet, f"{source}, sheet {sheet.title!r}" if shown[1:] else source, data)
                 for sheet in shown
             ]
     except InputError:
@@ -103,7 +105,7 @@ def _worksheets(data: bytes, source: str) -> list[Worksheet]:
         raise InputError(f"{source}: not a readable workbook; save it as .xlsx or .csv") from error
 
 
-def _worksheet(sheet: Any, source: str) -> Worksheet:
+def _worksheet(sheet: Any, source: str, workbook: bytes) -> Worksheet:
     sheet.reset_dimensions()  # some programs state a wrong size, which would cut rows off
     rows: list[list[Cell]] = []
     cells = 0
@@ -112,7 +114,7 @@ def _worksheet(sheet: Any, source: str) -> Worksheet:
         if cells > MAX_WORKBOOK_CELLS:
             raise InputError(f"{source}: more than {MAX_WORKBOOK_CELLS} cells; save it as .csv")
         rows.append([_content(cell) for cell in row])
-    return Worksheet(source, rows)
+    return Worksheet(source, rows, sheet.title, workbook)
 
 
 def _content(cell: Any) -> Cell:

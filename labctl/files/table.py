@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NoReturn
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from labctl.errors import InputError
 from labctl.files.header import Header, find_header, is_blank
@@ -47,7 +47,12 @@ class InputTable:
         self.source = header.sheet.source
         self._mark = mark
         self._columns: dict[int, list[Cell]] = {}
-        self.row_numbers = [number for number, _ in self._checked_rows()]
+        self.is_text = isinstance(header.sheet, TextSheet)
+        self.row_numbers: list[int] = []
+        self.row_widths: list[int] = []
+        for number, cells in self._checked_rows():
+            self.row_numbers.append(number)
+            self.row_widths.append(len(cells))
         if not self.row_numbers:
             raise InputError(f"{self.source}: there are no rows under the header")
 
@@ -65,9 +70,17 @@ class InputTable:
         """The column's heading, with the unit that it states."""
         return self.header.headings[self._index(name)]
 
+    def other_headings(self, *names: str) -> list[str]:
+        """The headings of the columns that have none of these names."""
+        return [
+            heading.text
+            for heading in self.header.headings
+            if heading.text and not any(heading.answers_to(name) for name in names)
+        ]
+
     def texts(self, name: str) -> list[str]:
         """The column's cells as text, without surrounding spaces."""
-        return [str(cell).strip() for cell in self._cells(name)]
+        return [str(cell).strip() for cell in self.cells(name)]
 
     def labels(self, name: str) -> list[str]:
         """As `texts`, but no cell may be empty."""
@@ -87,7 +100,7 @@ class InputTable:
         stated = self.heading(name).unit
         unit = unit or parse_heading(name).unit
         factor, offset = self.conversion(name, unit)
-        cells, mark = self._cells(name), self.decimal_mark(name)
+        cells, mark = self.cells(name), self.decimal_mark(name)
         values: dict[Cell, float] = {}
         for cell in dict.fromkeys(cells):
             value = _value(cell, mark, stated or unit)
@@ -113,7 +126,7 @@ class InputTable:
         """The mark asked for, else the one that the column or the rest of the file shows."""
         if self._mark:
             return self._mark
-        cells = self._cells(name)
+        cells = self.cells(name)
         texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
         if mark := next(filter(None, (mark_shown_by(_numeral(cell)) for cell in texts)), None):
             return mark
@@ -133,9 +146,14 @@ class InputTable:
             )
         return POINT
 
+    def require(self, column: str, holds: ArrayLike, why: str) -> None:
+        """Refuse the first row of which `holds` is false."""
+        if not np.all(holds):
+            self.refuse(int(np.argmin(holds)), column, why)
+
     def refuse(self, row: int, column: str, why: str) -> NoReturn:
         """Raise the error for one cell. `row` counts from 0, as in the columns returned."""
-        content = str(self._cells(column)[row]).strip()
+        content = str(self.cells(column)[row]).strip()
         raise InputError(
             f"{self.source}, row {self.row_numbers[row]}, column "
             f"{quoted(self.heading(column).text)}, "
@@ -174,7 +192,8 @@ class InputTable:
             + (f". Is it {quoted(nearest[0])}?" if nearest else "")
         )
 
-    def _cells(self, name: str) -> list[Cell]:
+    def cells(self, name: str) -> list[Cell]:
+        """The column as it stands in the file."""
         index = self._index(name)
         if index not in self._columns:
             self._columns[index] = [
@@ -189,9 +208,8 @@ class InputTable:
     def _checked_rows(self) -> Iterator[Row]:
         """In text, a row that overflows the header has slipped, as when 1,5 became two cells."""
         width = len(self.header.headings)
-        is_text = isinstance(self.header.sheet, TextSheet)
         for number, cells in self._rows():
-            if len(cells) > width and is_text and not is_blank(cells[width:]):
+            if len(cells) > width and self.is_text and not is_blank(cells[width:]):
                 raise InputError(
                     f"{self.source}, row {number}: {len(cells)} cells under {width} headings; "
                     "name every column, and put quotes round a cell that holds the separator"

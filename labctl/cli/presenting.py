@@ -1,0 +1,32 @@
+"""Shows a calculation's summary. Commands import this when they run, since it is slow to load."""
+
+from pathlib import Path
+
+from labctl.cli.output import print_json, print_table, say_wrapped, warn
+from labctl.errors import InputError
+from labctl.files.extending import check_target
+from labctl.reports.summary import Summary
+
+
+def check_plot(plot: Path | None, *inputs: Path) -> None:
+    if plot:
+        check_target(plot, *inputs)
+
+
+def present(summary: Summary, plot: Path | None, as_json: bool, *, simulated: bool = False) -> None:
+    if plot:
+        from labctl.reports.figures import save_figure
+
+        try:
+            save_figure(summary.figure, plot, simulated=simulated)
+        except OSError as error:
+            raise InputError(f"{plot}: cannot be written: {error.strerror}") from None
+    if as_json:
+        print_json({**summary.values, "warnings": summary.warnings})
+    else:
+        for table in summary.tables:
+            print_table(table)
+        for statement in summary.statements:
+            say_wrapped(statement)
+    for warning in summary.warnings:
+        warn(warning)

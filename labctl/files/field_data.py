@@ -1,0 +1,107 @@
+"""A logger's file, from its readings to a copy with the corrected values beside them."""
+
+import math
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from labctl.files.extending import NewColumn, check_target, write_extended
+from labctl.files.table import InputTable, read_table
+from labctl.files.text import blaming
+from labctl.metrology.arrays import Floats
+from labctl.metrology.field import EMPTYING_MM, CorrectedSeries, Kind, correct_readings
+from labctl.results import Correction
+
+# What loggers write for no reading. No gauge reads any of them, in mm or in mm/h.
+MISSING_NUMBERS = (
+    *(sign * mark for mark in (6999, 7999, 9999, 9999.9, 99999, 999999) for sign in (1, -1)),
+    *(-99, -99.9, -99.99, -999, -999.9, -999.99, -9999.99),
+)
+_DECIMALS_OF_MM = 6  # enough that a long column still adds up to the total
+_REGULAR_SHARE = 0.9
+
+
+def correct_file(
+    path: Path | str,
+    column: str,
+    kind: Kind,
+    correction: Correction,
+    out: Path | str,
+    *,
+    simulated: bool = False,
+    decimal: str | None = None,
+    missing: Sequence[float] = (),
+    interval_s: float | None = None,
+    emptying_mm: float = EMPTYING_MM,
+    resolution: float | None = None,
+) -> CorrectedSeries:
+    """Copy a table to `out`, adding the corrected `column`, its U and flags, in the column's unit.
+
+    `missing` are further numbers that stand for no reading. A `simulated` calibration is marked
+    in every row. The other options are those of `correct_readings`.
+    """
+    check_target(Path(out), Path(path))
+    table = read_table(path, decimal, expected=(column,))
+    factor, _ = table.conversion(column, "mm/h" if kind == "intensity" else "mm")
+    readings = table.numbers(column, table.heading(column).unit, allow_missing=True)
+    readings[np.isin(readings, [*MISSING_NUMBERS, *missing])] = math.nan
+    if kind == "intensity" and interval_s is None:
+        interval_s = _interval_s(table)
+    with blaming(table.source):
+        series = correct_readings(
+            readings * factor,
+            correction,
+            kind,
+            interval_s=interval_s,
+            emptying_mm=emptying_mm,
+            resolution=resolution,
+        )
+    columns = _new_columns(table, column, series, factor)
+    if simulated:
+        name = f"{table.heading(column).text}_calibration"
+        columns.append(NewColumn(name, ["SIMULATED"] * len(table)))
+    write_extended(table, columns, table.decimal_mark(column), Path(out))
+    return series
+
+
+def _new_columns(
+    table: InputTable, column: str, series: CorrectedSeries, factor: float
+) -> list[NewColumn]:
+    heading, original = table.heading(column), table.cells(column)
+    decimals = _DECIMALS_OF_MM + max(0, math.ceil(math.log10(factor)))
+
+    def numbers(suffix: str, values: Floats) -> NewColumn:
+        cells: list[float | str] = (values / factor).tolist()
+        for row in np.flatnonzero(series.flags["missing"]).tolist():
+            cells[row] = str(original[row]) if table.is_text else original[row]
+        return NewColumn(f"{heading.text}_{suffix}", cells, heading.unit, decimals)
+
+    flags = [""] * len(table)
+    for flag, marks in series.flags.items():
+        for row in np.flatnonzero(marks).tolist():
+            flags[row] = f"{flags[row]}+{flag}" if flags[row] else flag
+    return [
+        numbers("corrected", series.values),
+        numbers("U", series.U),
+        NewColumn(f"{heading.text}_flag", flags),
+    ]
+
+
+def _interval_s(table: InputTable) -> float | None:
+    """The step of the first column, if that holds ISO 8601 times at a steady step."""
+    stamps = table.texts(table.header.headings[0].text)
+    if ":" not in stamps[0]:
+        return None
+    try:
+        times = [datetime.fromisoformat(stamp) for stamp in stamps]
+        steps = [later - earlier for earlier, later in pairwise(times)]
+    except (ValueError, TypeError):
+        return None
+    if not steps:
+        return None
+    usual = sorted(steps)[len(steps) // 2]
+    regular = usual > timedelta(0) and steps.count(usual) >= _REGULAR_SHARE * len(steps)
+    return usual.total_seconds() if regular else None
