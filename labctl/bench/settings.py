@@ -1,8 +1,16 @@
 """The bench file: which instrument is on which port, the weight set, and the laboratory."""
 
-from typing import Literal
+import re
+from typing import Literal, Self
 
-from pydantic import ConfigDict, Field, NonNegativeFloat, PositiveInt, field_validator
+from pydantic import (
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
 
 from labctl.frozen import Frozen
 from labctl.metrology.equipment import Weight
@@ -29,22 +37,48 @@ class InstrumentSettings(Frozen):
 
 
 class Capability(Frozen):
-    """A CMC: no U in this unit is stated below absolute + relative × the point in the range."""
+    """A CMC: no U in this unit is stated below absolute + relative × the size of the point."""
 
     procedure: str
     unit: str
     absolute: NonNegativeFloat = 0.0
-    relative: NonNegativeFloat = 0.0
+    relative: float = Field(0.0, ge=0, lt=1)
+
+    @model_validator(mode="after")
+    def _sets_a_floor(self) -> Self:
+        if self.unit == "%" and self.relative:
+            raise ValueError("a CMC in % is relative already; give it as `absolute`")
+        if not self.absolute and not self.relative:
+            raise ValueError("a CMC needs `absolute`, `relative` or both")
+        return self
 
 
 class Laboratory(Frozen):
+    """`country` is its ISO 3166 code, `logo` a file, and `prefix` starts certificates' numbers."""
+
     name: str = ""
     address: str = ""
     city: str = ""
-    country: str = Field("", pattern=r"^([A-Z]{2})?$")
+    country: str = ""
+    contact: str = ""
     accreditation: str = ""
     logo: str = ""
+    prefix: str = ""
     cmc: tuple[Capability, ...] = ()
+
+    @field_validator("country")
+    @classmethod
+    def _is_a_code(cls, country: str) -> str:
+        if not re.fullmatch(r"([A-Za-z]{2})?", country):
+            raise ValueError("give the country's two-letter code, such as PT, DE or TR")
+        return country.upper()
+
+    @field_validator("prefix")
+    @classmethod
+    def _suits_a_number(cls, prefix: str) -> str:
+        if not re.fullmatch(r"[A-Z0-9]{0,10}", prefix) or prefix.startswith("SIM"):
+            raise ValueError("use up to ten capitals and digits that do not start with SIM")
+        return prefix
 
 
 class BenchSettings(Frozen):

@@ -1,0 +1,52 @@
+"""What a person adds to a session to make its certificate. This is a stored format."""
+
+import datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, PositiveFloat, StringConstraints, model_validator
+
+from labctl.bench.settings import Laboratory
+from labctl.frozen import Frozen
+
+LONGEST_TEXT = 500
+
+Rule = Literal["simple", "guard-band", "four-outcomes"]
+Text = Annotated[str, StringConstraints(strip_whitespace=True, max_length=LONGEST_TEXT)]
+
+
+class Tolerance(Frozen):
+    """The largest magnitude allowed of the judged value, and the rule by which it is decided.
+
+    `unit`, if given, must be that of the judged value. The guard band is `guard_factor` × U.
+    `specification` says where the limit comes from.
+    """
+
+    limit: PositiveFloat
+    rule: Rule
+    unit: Text = ""
+    guard_factor: float = Field(1.0, gt=0, le=10)
+    specification: Text = ""
+
+    @model_validator(mode="after")
+    def _simple_has_no_band(self) -> Self:
+        if self.rule == "simple" and self.guard_factor != 1:
+            raise ValueError("simple acceptance has no guard band; choose another rule")
+        return self
+
+
+class Particulars(Frozen):
+    """What is left empty comes from the session.
+
+    `place` is where the work was done, if not at the laboratory's address. `before` names the
+    session made before an adjustment. Without a `tolerance`, conformity is not stated.
+    """
+
+    customer: Text = ""
+    customer_address: Text = ""
+    item: Text = ""
+    order: Text = ""
+    place: Text = ""
+    received: datetime.date | None = None
+    laboratory: Laboratory | None = None
+    before: Text = ""
+    tolerance: Tolerance | None = None
