@@ -10,7 +10,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from drivers.errors import PortError
-from drivers.opening import open_port, usb_address
+from drivers.opening import durable_address, open_port
 from drivers.ports import LineSettings, Port
 from labctl.bench.events import Event
 from labctl.bench.inbox import Inbox
@@ -47,7 +47,7 @@ class RealSurroundings:
 
 def durable_addresses(settings: BenchSettings) -> dict[str, str]:
     """For each role on a USB adapter, the address that finds it by its serial number."""
-    found = {role: usb_address(table.port) for role, table in settings.instruments().items()}
+    found = {role: durable_address(table.port) for role, table in settings.instruments().items()}
     return {role: address for role, address in found.items() if address}
 
 
@@ -55,7 +55,7 @@ def durable_addresses(settings: BenchSettings) -> dict[str, str]:
 def claim_bench(settings: BenchSettings) -> Iterator[None]:
     """A bench is known by its gauge's port, whichever file or database names it."""
     port = settings.gauge.port
-    digest = hashlib.sha256((usb_address(port) or port).encode()).hexdigest()[:16]
+    digest = hashlib.sha256((durable_address(port) or port).encode()).hexdigest()[:16]
     lock = FileLock(Path(tempfile.gettempdir(), f"labctl-bench-{digest}.lock"), mode=0o666)
     try:
         lock.acquire(timeout=_PATIENCE_S)
