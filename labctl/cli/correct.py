@@ -54,17 +54,18 @@ def correct(
     check_plot(plot, file, db)
     with Records(db) as records:
         stored = records.load(session)
-    if stored.result is None:
+        result = stored.result
+    if result is None:
         raise InputError(
             f"session {stored.name} is not complete, so it has no calibration to apply"
         )
-    if stored.result.correction is None:
+    if result.correction is None:
         raise InputError(f"session {stored.name} gives no correction for field readings")
     series = correct_file(
         file,
         column,
         kind.value,
-        stored.result.correction,
+        result.correction,
         out,
         simulated=stored.simulated,
         decimal=decimal,

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from labctl.cli.output import print_json, print_table, say_wrapped, warn
-from labctl.errors import InputError
 from labctl.files.extending import check_target
 from labctl.reports.summary import Summary
 
@@ -17,10 +16,7 @@ def present(summary: Summary, plot: Path | None, as_json: bool, *, simulated: bo
     if plot:
         from labctl.reports.figures import save_figure
 
-        try:
-            save_figure(summary.figure, plot, simulated=simulated)
-        except OSError as error:
-            raise InputError(f"{plot}: cannot be written: {error.strerror}") from None
+        save_figure(summary.figure, plot, simulated=simulated)
     if as_json:
         print_json({**summary.values, "warnings": summary.warnings})
     else:

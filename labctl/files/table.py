@@ -109,7 +109,7 @@ class InputTable:
                     cells.index(cell), name, _why_no_number(str(cell), mark, stated or unit)
                 )
             values[cell] = math.nan if value is None else value
-        return np.array([values[cell] for cell in cells], dtype=float) * factor + offset
+        return np.asarray(np.array([values[cell] for cell in cells]) * factor + offset, float)
 
     def conversion(self, name: str, unit: str) -> tuple[float, float]:
         """The factor and offset from the column's unit to `unit`; none if either is unstated."""

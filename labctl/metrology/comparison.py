@@ -13,6 +13,8 @@ from labctl.errors import InputError
 from labctl.metrology.arrays import SMALLEST, Floats, finite_column, uncertainty_column
 from labctl.metrology.curves import ChiSquare
 
+__all__ = ["compare", "instability"]
+
 MAX_RESULTS = 10_000
 _DISCREPANT = 2.0  # |d|/u(d), which is |En| = 1
 _WIDEST_RATIO_OF_U = 1e6  # beyond it, u(d) of the best result is lost in rounding

@@ -166,7 +166,7 @@ def fit_curve(
     if u is None and not dof:
         raise InputError(f"without u, {x.size} points leave no residuals to judge this curve by")
 
-    parts = [] if u_reference is None else np.atleast_2d(np.asarray(u_reference, dtype=float))
+    parts = np.empty(0) if u_reference is None else np.atleast_2d(np.asarray(u_reference, float))
     common = [finite_column(part, "u_reference", x.size) for part in parts]
     independent = _independent_u(1.0 if u is None else u, model_term, x.size)
     design = basis.at(x)

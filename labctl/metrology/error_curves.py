@@ -13,6 +13,8 @@ from labctl.metrology.curve_formulas import Formula, error_formula, uncertainty_
 from labctl.metrology.curve_simulation import RefittedCurve
 from labctl.metrology.curves import Curve, fit_curve
 
+__all__ = ["CalibrationPoints", "fit_errors", "interpolate_errors"]
+
 DEFAULT_TRIALS = 100_000
 _READINGS_TRACED = 201
 _SIMULATED_EVERY = 10

@@ -13,6 +13,8 @@ from labctl.metrology.arrays import Floats, finite_column
 from labctl.results import Correction
 from labctl.uncertainty import Budget, Model, exact, normal, propagate
 
+__all__ = ["correct_readings"]
+
 Kind = Literal["level", "amount", "intensity"]
 Marks = NDArray[np.bool_]
 
@@ -176,7 +178,7 @@ def _total(linear: _Linear, correction: Correction, u_rounding: float) -> Budget
     terms = linear.weights @ linear.terms
     roundings = float(np.linalg.norm(linear.weights[linear.rounded]))
     inputs = {
-        "sum of the rows": exact(terms @ correction.coefficients, unit="mm"),
+        "sum of the rows": exact(float(terms @ correction.coefficients), unit="mm"),
         "calibration": normal(0, float(_u_calibration(terms, correction)), unit="mm"),
         "resolution": normal(0, roundings * u_rounding, unit="mm"),
     }

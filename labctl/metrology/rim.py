@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,8 @@ from labctl.errors import InputError
 from labctl.metrology.arrays import Floats, finite_column, uncertainty_column
 from labctl.metrology.circles import Circle, fit_circle
 from labctl.uncertainty import Budget, Input, Model, exact, normal, propagate, readings, rectangular
+
+__all__ = ["measure_rim"]
 
 U_MACHINE_MM = 0.002
 _SHORT_ARC_DEG = 180
@@ -60,7 +63,7 @@ def measure_rim(
     circles = _circles(rows, ["1"] * len(rows) if series is None else series)
     roundness = max(circle.roundness for circle in circles.values())
     inputs = {
-        "fitted diameter": exact(np.mean([each.diameter for each in circles.values()]), unit="mm"),
+        "fitted diameter": exact(fmean(each.diameter for each in circles.values()), unit="mm"),
         **_scatter(list(circles.values())),
         "machine": normal(0, u_machine_mm, unit="mm"),
         "roundness": rectangular(0, roundness / 2, unit="mm"),
@@ -96,7 +99,7 @@ def _scatter(circles: Sequence[Circle]) -> dict[str, Input]:
     """Repeatability within the series and reproducibility between them, both of the mean."""
     terms = {}
     if variances := [each.u_diameter**2 for each in circles if each.u_diameter is not None]:
-        u = math.sqrt(np.mean(variances) / len(circles))
+        u = math.sqrt(fmean(variances) / len(circles))
         terms["repeatability"] = normal(0, u, dof=sum(each.dof for each in circles), unit="mm")
     if len(circles) > 1:
         between = readings(each.diameter for each in circles)
