@@ -12,7 +12,7 @@ from pydantic import Field, PositiveFloat
 
 from drivers.errors import NotAReading
 from drivers.roles import GaugeReading
-from labctl.bench.prompts import Prompt
+from labctl.bench.prompts import STOP, Prompt
 from labctl.frozen import Frozen
 
 if TYPE_CHECKING:
@@ -70,12 +70,17 @@ class GaugeWatch:
     def settle(self) -> Settled:
         """Wait for a settled reading, made only of weighings polled from now on."""
         self.forget()
-        while True:
-            for _ in range(self.patience):
-                self.poll()
-                if settled := self.settled():
-                    return settled
+        while (settled := self.next_settled()) is None:
             self.ask_to_wait_on()
+        return settled
+
+    def next_settled(self) -> Settled | None:
+        """Poll at least once more, until the last cycles agree. None once the time is out."""
+        for _ in range(self.patience):
+            self.poll()
+            if settled := self.settled():
+                return settled
+        return None
 
     def poll(self) -> GaugeReading | None:
         """Read the next weighing cycle. None, and a fresh start, if the gauge raises an alarm."""
@@ -124,8 +129,13 @@ class GaugeWatch:
         self._questions += 1
         if self._questions > _QUESTIONS_BEFORE_STOPPING:
             self._bench.stop(f"{text}, {self._questions} times running. {self._trouble()}")
-        self._bench.ask(Prompt(text=text, detail=self._trouble(), choices=("wait", "stop")))
+        self._bench.ask(Prompt(text=text, detail=self._trouble(), choices=("wait", STOP)))
         self.forget()
+
+    @property
+    def due_s(self) -> float:
+        """When the next poll will be made."""
+        return self._due_s
 
     @property
     def patience(self) -> int:

@@ -106,7 +106,7 @@ class Equipment(Frozen):
             return Corrected(indication + correction, u, True)
         warning = (
             f"The {measured.name} lay outside its instrument's certificate ({low:g} to {high:g} "
-            f"{measured.unit}): the nearest correction was used, with {_assumption(measured)} added."
+            f"{measured.unit}): its nearest line was used, with {_assumption(measured)} added."
         )
         return Corrected(indication + correction, math.hypot(u, assumed), False, warning)
 

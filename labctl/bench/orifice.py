@@ -1,0 +1,102 @@
+"""The orifice in a plan: the nominal one behind the gauge's scale, and the rim as it really is."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field, PositiveFloat, ValidationInfo, model_validator
+
+from drivers.roles import GaugeFacts
+from labctl.errors import InputError
+from labctl.frozen import Frozen
+from labctl.uncertainty import Input, from_expanded, rectangular
+
+NominalOrifice = Literal["diameter", "area"]
+
+_G_PER_MM_AND_CM2 = 0.1
+_LARGEST_JSON_BYTES = 5_000_000
+# A rim further than this from its nominal diameter is a radius, another unit or another gauge.
+_PLAUSIBLE = 0.05
+
+
+def nominal_area_cm2(gauge: GaugeFacts, orifice: NominalOrifice) -> float:
+    return gauge.area_cm2 if orifice == "area" else math.pi / 4 * (gauge.diameter_mm / 10) ** 2
+
+
+def grams_per_mm(gauge: GaugeFacts, orifice: NominalOrifice) -> float:
+    """The gauge's scale convention: water of exactly 1000 kg/m³ over the nominal orifice."""
+    return _G_PER_MM_AND_CM2 * nominal_area_cm2(gauge, orifice)
+
+
+def nominal_text(gauge: GaugeFacts, orifice: NominalOrifice) -> str:
+    return f"{gauge.area_cm2:g} cm²" if orifice == "area" else f"{gauge.diameter_mm:g} mm"
+
+
+def scale_text(gauge: GaugeFacts, orifice: NominalOrifice) -> str:
+    return (
+        f"nominal orifice {nominal_text(gauge, orifice)} ({grams_per_mm(gauge, orifice):.4f} g/mm)"
+    )
+
+
+def scale_statement(gauge: GaugeFacts, orifice: NominalOrifice) -> str:
+    nominal = nominal_text(gauge, orifice)
+    return (
+        f"The value read was {gauge.level_name}. One millimetre of it counts as "
+        f"{grams_per_mm(gauge, orifice):.4f} g, from the nominal orifice {orifice} of {nominal} "
+        "and a conventional density of 1000 kg/m³."
+    )
+
+
+class MeasuredRim(Frozen):
+    """The rim's diameter. A plan may give a `file` instead, which is read as the plan is loaded."""
+
+    diameter_mm: PositiveFloat
+    U_mm: PositiveFloat
+    k: PositiveFloat = 2.0
+    dof: float | None = Field(None, ge=1)
+    source: str = ""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_file(cls, given: Any, info: ValidationInfo) -> Any:
+        if not isinstance(given, dict) or "file" not in given:
+            return given
+        if len(given) > 1 or not isinstance(given["file"], str):
+            raise ValueError("give either the name of a file, or diameter_mm and U_mm")
+        path = Path((info.context or {}).get("folder", ".")) / given["file"]
+        found = _from_json(path) if path.suffix.lower() == ".json" else _from_points(path)
+        return found | {"source": path.name}
+
+
+def rim_diameter(gauge: GaugeFacts, rim: MeasuredRim | None) -> Input:
+    """As measured, or else anywhere within the maker's tolerance."""
+    if rim is None:
+        return rectangular(gauge.diameter_mm, gauge.diameter_tolerance_mm, unit="mm")
+    if abs(rim.diameter_mm / gauge.diameter_mm - 1) > _PLAUSIBLE:
+        raise InputError(
+            f"the plan's rim measures {rim.diameter_mm:g} mm, but that of the {gauge.model} "
+            f"is nominally {gauge.diameter_mm:g} mm; give this gauge's diameter, in millimetres"
+        )
+    return from_expanded(rim.diameter_mm, rim.U_mm, rim.k, dof=rim.dof, unit="mm")
+
+
+def _from_points(path: Path) -> dict[str, Any]:
+    from labctl.files.rim_points import load_rim
+
+    budget = load_rim(path).budget
+    return {"diameter_mm": budget.value, "U_mm": budget.U, "k": budget.k, "dof": budget.dof}
+
+
+def _from_json(path: Path) -> dict[str, Any]:
+    from labctl.files.text import decode, read_bytes
+
+    text = decode(read_bytes(path, _LARGEST_JSON_BYTES), str(path)).text
+    try:
+        rim = json.loads(text)
+        numbers = {"diameter_mm": rim["diameter_mm"], "U_mm": rim["U_mm"], "dof": rim.get("dof")}
+        return numbers | {"k": rim["U_mm"] / rim["u_mm"]}
+    except (ValueError, KeyError, TypeError, ArithmeticError, RecursionError):
+        raise InputError(
+            f"{path}: expected what `labctl rim --json` prints, with diameter_mm, u_mm and U_mm"
+        ) from None

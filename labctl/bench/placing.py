@@ -1,0 +1,213 @@
+"""Weights put on and taken off with no key pressed: the gauge shows when they have arrived."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+from labctl.bench.procedure import Observation
+from labctl.bench.prompts import STOP, Load, Position, Prompt
+from labctl.bench.settling import GaugeWatch, Settled
+from labctl.metrology.equipment import Weight
+from labctl.metrology.weights import markings_text, mass_text
+
+if TYPE_CHECKING:
+    from labctl.bench.bench import Bench
+
+NO_LOAD = Load()
+MOST_WEIGHTS_IN_A_LOAD = 10
+
+# Until a load has shown the gauge's gain, it may be this far off. Wrong weights differ by more.
+_UNKNOWN_GAIN = 0.15
+# What a sound gauge may stray from the gain learnt at another load or position.
+_KNOWN_GAIN = 0.002
+_TIMEOUTS_BEFORE_ASKING = 5
+_QUESTIONS_BEFORE_STOPPING = 5
+
+
+class WrongLoad(Observation):
+    """The gauge settled at another load than the one asked for, and what the operator answered."""
+
+    asked_g: float
+    found_g: float
+    answer: str
+
+
+@dataclass(frozen=True)
+class Placed:
+    """`kept` means that the load looked wrong, and the operator said that it was right."""
+
+    settled: Settled
+    kept: bool = False
+
+    @property
+    def level_mm(self) -> float:
+        return self.settled.level_mm
+
+
+def load_of(weights: Iterable[Weight], position: Position = "centre") -> Load:
+    return Load(weights={weight.marking: weight.nominal_g for weight in weights}, position=position)
+
+
+def single_moves(start: Load, end: Load) -> list[Load]:
+    """The loads on the way, one weight at a time, so that `end` is reached from `start`'s side.
+
+    Going up, weights come off before others go on; going down, they go on before others come off.
+    """
+    off = [marking for marking in reversed(start.weights) if marking not in end.weights]
+    on = [marking for marking in end.weights if marking not in start.weights]
+    standing, loads = dict(start.weights), []
+    for marking in off + on if end.nominal_g > start.nominal_g else on + off:
+        if standing.pop(marking, None) is None:
+            standing[marking] = end.weights[marking]
+        loads.append(Load(weights=dict(standing)))
+    return [*loads[:-1], end]
+
+
+class Placer:
+    """Asks for loads and judges what arrives, by the zero last read and the gain learnt so far."""
+
+    def __init__(self, bench: Bench, watch: GaugeWatch, g_per_mm: float, zero_mm: float) -> None:
+        self.zero_mm = zero_mm
+        self._bench = bench
+        self._watch = watch
+        self._g_per_mm = g_per_mm
+        self._lightest_g = min(weight.nominal_g for weight in bench.setup.equipment.weights)
+        self._gains: dict[float, float] = {}
+        # None while nobody knows what stands on the gauge: after a break, or a wrong load.
+        self._standing: Load | None = None if bench.resumed else NO_LOAD
+
+    def learn(self, nominal_g: float, net_mm: float) -> None:
+        """Remember what a load indicated; also for loads read before a break."""
+        self._gains[nominal_g] = net_mm * self._g_per_mm / nominal_g
+
+    def place(self, load: Load) -> Placed:
+        """Ask for a load, and return its settled reading. A wrong one ends in a question."""
+        if not self._gains and len(load.weights) > 1:
+            # Until one weight has shown the gain, a missing small one would pass for span error.
+            marking = max(load.weights, key=load.weights.__getitem__)
+            self.place(Load(weights={marking: load.weights[marking]}, position=load.position))
+        self._instruct(load, self._standing)
+        return self._settle_under(load)
+
+    def pass_through(self, load: Load) -> None:
+        """Ask for a load on the way to another: it must be seen to arrive, but need not settle."""
+        stages = self._stages(load)
+        self._instruct(load, self._standing)
+        self._watch.forget()
+        for _ in range(self._watch.patience):
+            reading = self._watch.poll()
+            if reading and self._looks_like(reading.level_mm, stages) == load:
+                self._standing = load
+                return
+            settled = self._watch.settled()
+            if settled and self._looks_like(settled.level_mm, stages) is None:
+                break
+        self._settle_under(load)
+
+    def _settle_under(self, load: Load) -> Placed:
+        before, doubted = self._standing, False
+        for _ in range(_QUESTIONS_BEFORE_STOPPING):
+            settled = self._await(load)
+            right = self._looks_like(settled.level_mm, self._stages(load)) == load
+            if right or self._keeps(load, settled.level_mm):
+                self._arrive(load, settled.level_mm, right)
+                return Placed(settled, kept=doubted or not right)
+            self._standing = None
+            if before is not None and load.weights:
+                # Go back first, so that the load is again approached from the side intended.
+                doubted |= self.place(before).kept
+            self._instruct(load, self._standing)
+        self._bench.stop(f"The gauge keeps showing another load than {_name(load)}.")
+
+    def _arrive(self, load: Load, level_mm: float, right: bool) -> None:
+        self._standing = load
+        if not load.weights:
+            self.zero_mm = level_mm
+        elif right and load.position == "centre":
+            self.learn(load.nominal_g, level_mm - self.zero_mm)
+
+    def _await(self, load: Load) -> Settled:
+        """Wait until the gauge settles anywhere but on the way to the load, or a key is pressed."""
+        stages, shown = self._stages(load), self._standing
+        timeouts = 1 if self._standing is None else _TIMEOUTS_BEFORE_ASKING
+        polls_left = timeouts * self._watch.patience
+        self._watch.forget()
+        while True:
+            if (settled := self._watch.next_settled()) is None:
+                self._watch.ask_to_wait_on()
+                self._instruct(load, shown)
+                continue
+            stage = self._looks_like(settled.level_mm, stages)
+            polls_left -= 1
+            is_wrong = stage is None and self._standing is not None
+            if stage == load or is_wrong or polls_left <= 0:
+                return settled
+            if self._watch.take_choice():
+                polls_left = 0
+                self._watch.forget()
+            elif stage and shown and stage.nominal_g != shown.nominal_g:
+                shown = stage
+                self._instruct(load, shown)
+
+    def _stages(self, load: Load) -> list[Load]:
+        """The load, and all that may stand on the gauge while weights are moved towards it."""
+        before = (self._standing or NO_LOAD).weights
+        staying = {marking: grams for marking, grams in load.weights.items() if marking in before}
+        moving = [item for item in (before | load.weights).items() if item[0] not in staying]
+        parts = (part for size in range(len(moving) + 1) for part in combinations(moving, size))
+        return [load, *(Load(weights=staying | dict(part)) for part in parts)]
+
+    def _looks_like(self, level_mm: float, loads: Sequence[Load]) -> Load | None:
+        """The nearest of the loads, if it is near enough; of equals, the first."""
+        nearest = min(loads, key=lambda load: abs(self._excess_g(level_mm, load)))
+        share = _KNOWN_GAIN if self._gains else _UNKNOWN_GAIN
+        scatter_g = 2 * self._watch.band_mm * self._g_per_mm
+        allowed_g = max(self._lightest_g / 2, scatter_g + share * nearest.nominal_g)
+        return nearest if abs(self._excess_g(level_mm, nearest)) <= allowed_g else None
+
+    def _excess_g(self, level_mm: float, load: Load) -> float:
+        """Grams beyond the load, by the gain of the nearest load learnt that is no lighter."""
+        heavier = [learnt for learnt in self._gains if learnt >= load.nominal_g]
+        gain = self._gains[min(heavier or [max(self._gains)])] if self._gains else 1.0
+        return (level_mm - self.zero_mm) * self._g_per_mm / gain - load.nominal_g
+
+    def _instruct(self, load: Load, standing: Load | None) -> None:
+        detail = f"The gauge should then carry {_name(load)}."
+        if standing != self._standing:
+            detail = f"Not all there yet. {detail}"
+        text = _instruction(load, standing)
+        self._bench.instruct(Prompt(text=text, detail=detail, choices=("take",), load=load))
+
+    def _keeps(self, load: Load, level_mm: float) -> bool:
+        found_g = load.nominal_g + self._excess_g(level_mm, load)
+        question = Prompt(
+            text=f"Wrong load? The gauge shows {mass_text(round(found_g))}, "
+            f"not {mass_text(load.nominal_g)}",
+            detail=f"It should carry {_name(load)}. Keep the reading only if it does; "
+            "the result will say so.",
+            choices=("redo", "keep", STOP),
+        )
+        answer = self._bench.ask(question).choice
+        self._bench.record_quietly(
+            WrongLoad(asked_g=load.nominal_g, found_g=found_g, answer=answer)
+        )
+        return answer == "keep"
+
+
+def _name(load: Load) -> str:
+    return markings_text(load.weights) or "only the tare"
+
+
+def _instruction(load: Load, standing: Load | None) -> str:
+    if standing is None:
+        if load.weights:
+            return f"Leave exactly {_name(load)} on, {load.position}"
+        return "Take off every weight; leave the tare"
+    off = markings_text(marking for marking in standing.weights if marking not in load.weights)
+    on = markings_text(marking for marking in load.weights if marking not in standing.weights)
+    if off and on:
+        return f"Take off {off}, put on {on}, {load.position}"
+    return f"Take off {off}" if off else f"Put on {on}, {load.position}"

@@ -1,0 +1,98 @@
+"""Over the whole range: the error as a line, the rainfall that follows, and U as formulas."""
+
+import math
+
+import numpy as np
+
+from labctl.metrology.curves import Curve, fit_curve
+from labctl.metrology.envelope import envelope
+from labctl.metrology.weighing import split_uncertainty
+from labctl.results import Correction
+from labctl.uncertainty import coverage_factor, exact, propagate
+from procedures.static.findings import Findings
+
+_MODEL_TERM_GROWTH = 1.05
+
+
+class Regression:
+    """The weighted line of cg-18, Annex C. A single load gives a line through zero."""
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
+        loads = findings.loads
+        self.indications_g = [load.test.indication_g for load in loads]
+        self.readings_mm = [load.reading_mm for load in loads]
+        self.model_term_g = 0.0
+        self.line = self._fit()
+        self.plain_test = self.line.test
+        while self.line.test and not self.line.test.passes_cg18:
+            self.model_term_g = max(
+                self.model_term_g * _MODEL_TERM_GROWTH, findings.interval_g / 20
+            )
+            self.line = self._fit()
+        dof = sum(scatter.dof for scatter in findings.repeatability.own.values())
+        self.k = coverage_factor(dof or math.inf)
+        self.U_error = envelope(self.indications_g, [load.error.U for load in loads])
+        # The larger of GUM and Monte Carlo, so that the formula covers whichever is stated.
+        widest = [max(load.rain.U, load.stated_U_rain_mm) for load in loads]
+        self.U_rain = envelope(self.readings_mm, widest)
+        self.correction = self._correction()
+
+    @property
+    def slope(self) -> float:
+        return self.line.coefficients[1]
+
+    @property
+    def U_slope(self) -> float:
+        return self.k * math.sqrt(self.line.covariance[1][1])
+
+    @property
+    def U_intercept_g(self) -> float:
+        return self.k * math.sqrt(self.line.covariance[0][0])
+
+    @property
+    def coefficient(self) -> float:
+        """The correction coefficient: millimetres of rain for each millimetre read."""
+        return self.correction.coefficients[1]
+
+    @property
+    def U_coefficient(self) -> float:
+        return self.k * math.sqrt(self.correction.covariance[1][1])
+
+    @property
+    def largest_residual_g(self) -> float:
+        return float(np.max(np.abs(self.line.residuals)))
+
+    def _fit(self) -> Curve:
+        loads = self._findings.loads
+        own, common = zip(*(split_uncertainty(load.error) for load in loads), strict=True)
+        alone = len(loads) == 1
+        return fit_curve(
+            self.indications_g,
+            [load.error.value for load in loads],
+            own,
+            u_reference=common,
+            model_term=self.model_term_g,
+            through_zero=alone,
+            u_zero=own[0] if alone else 0.0,
+        )
+
+    def _correction(self) -> Correction:
+        """Rain is (I − E(I)) times one factor, whose rim and densities are common to all points."""
+        findings = self._findings
+        mm_per_g = propagate(findings.scale.model(exact(1.0)), trials=0)
+        intercept_g, slope = self.line.coefficients
+        to_mm = mm_per_g.value * np.array([1.0, findings.g_per_mm])
+        coefficients = to_mm * [-intercept_g, 1 - slope]
+        covariance = np.outer(to_mm, to_mm) * self.line.covariance
+        covariance += np.outer(coefficients, coefficients) * (mm_per_g.u / mm_per_g.value) ** 2
+        covariance[0, 0] += (mm_per_g.value * self.model_term_g) ** 2
+        return Correction(
+            kind="amount",
+            coefficients=coefficients.tolist(),
+            covariance=covariance.tolist(),
+            low=findings.tare_mm,
+            high=findings.tare_mm + max(self.readings_mm),
+            resolution=findings.setup.gauge.resolution_mm,
+            origin=findings.tare_mm,
+        )

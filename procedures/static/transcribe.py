@@ -1,0 +1,161 @@
+"""Static readings that were written down by hand, as observations."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, TypeVar
+
+from labctl.bench.orifice import grams_per_mm
+from labctl.bench.procedure import Observation
+from labctl.bench.prompts import Position
+from labctl.bench.setup import Setup
+from labctl.bench.written import first_column, levels_mm, room_samples
+from labctl.errors import InputError
+from labctl.metrology.weights import check_weights, fewest_weights
+from procedures.static.indications import Indication, Net, Test, net_indications
+from procedures.static.plan import StaticPlan
+from procedures.static.schedule import POSITIONS
+
+if TYPE_CHECKING:
+    from labctl.files import InputTable
+
+Word = TypeVar("Word")
+
+_POSITIONS: dict[str, Position] = {
+    "": "centre",
+    "center": "centre",
+    **{position: position for position in POSITIONS},
+    **{str(number): position for number, position in enumerate(POSITIONS, start=1)},
+}
+_TESTS: dict[str, Test] = {
+    "": "error",
+    "error": "error",
+    "repeatability": "error",
+    "eccentricity": "eccentricity",
+    "rising": "rising",
+    "up": "rising",
+    "falling": "falling",
+    "down": "falling",
+    "zero": "zero",
+    "preload": "preload",
+}
+# With no load, a net indication lies within this many scale intervals of zero.
+_NET_ZERO = 10
+# No gauge is this far off; a slipped decimal mark or a missing zero is.
+_PLAUSIBLE = 0.25
+_MOST_ROWS = 5000
+
+
+def transcribe(table: InputTable, plan: StaticPlan, setup: Setup) -> Sequence[Observation]:
+    if len(table) > _MOST_ROWS:
+        raise InputError(f"{table.source}: {len(table)} rows; the limit is {_MOST_ROWS}")
+    sheet = _Sheet(table, plan, setup)
+    readings = sheet.readings()
+    sheet.check(net_indications(readings))
+    return [*readings, *room_samples(table)]
+
+
+class _Sheet:
+    def __init__(self, table: InputTable, plan: StaticPlan, setup: Setup) -> None:
+        self._table = table
+        self._setup = setup
+        self._g_per_mm = grams_per_mm(setup.gauge, plan.orifice)
+        self._near_zero_mm = _NET_ZERO * setup.gauge.resolution_mm
+        self._load = first_column(table, "load", "nominal", "reference")
+        self._reading = first_column(table, "indication", "reading")
+        self._loads_g = [round(grams, 6) for grams in table.numbers(self._load, "g").tolist()]
+        self._unit = "g" if self._reading == "indication" else "mm"
+        self._levels_mm = levels_mm(table, self._reading, self._unit, self._g_per_mm)
+
+    def readings(self) -> list[Indication]:
+        positions = self._words("position", _POSITIONS)
+        tests = self._tests(positions)
+        markings = {grams: self._markings(grams) for grams in dict.fromkeys(self._loads_g)}
+        return [
+            Indication(
+                entry=self._table.row_numbers[row],
+                time_s=row,
+                test=tests[row],
+                nominal_g=self._loads_g[row],
+                markings=markings[self._loads_g[row]],
+                position=positions[row],
+                level_mm=self._levels_mm[row],
+                zero_mm=zero_mm,
+            )
+            for row, zero_mm in enumerate(self._zeros_mm())
+        ]
+
+    def check(self, nets: Sequence[Net]) -> None:
+        tested = {(net.reading.test, net.reading.nominal_g, net.reading.position) for net in nets}
+        if not any(test == "error" and grams for test, grams, _ in tested):
+            raise InputError(f"{self._table.source}: no row has a centred load above zero")
+        eccentric = [net.reading.nominal_g for net in nets if net.reading.test == "eccentricity"]
+        way_up = "rising" if any(test == "rising" for test, _, _ in tested) else "error"
+        for net in nets:
+            test, grams, row = net.reading.test, net.reading.nominal_g, int(net.reading.time_s)
+            self._check_plausible(net, row)
+            centred = {(each, grams, "centre") for each in ("error", "eccentricity")} & tested
+            if test == "eccentricity" and not (centred and grams == eccentric[0]):
+                why = "eccentricity needs one and the same load throughout, at the centre too"
+                self._table.refuse(row, self._load, why)
+            if test == "falling" and grams and (way_up, grams, "centre") not in tested:
+                self._table.refuse(row, self._load, "this load was not read on the way up")
+
+    def _check_plausible(self, net: Net, row: int) -> None:
+        grams, net_g = net.reading.nominal_g, net.mm * self._g_per_mm
+        if abs(net_g - grams) > max(_PLAUSIBLE * grams, 5 * self._near_zero_mm * self._g_per_mm):
+            self._table.refuse(
+                row,
+                self._reading,
+                f"this comes to a net {net_g:.6g} g under a load of {grams:g} g; check the units, "
+                "and give the zero in a column `zero` or in rows with load 0",
+            )
+
+    def _zeros_mm(self) -> Sequence[float | None]:
+        """None where the rows without a load are the zeros."""
+        if self._table.has("zero"):
+            unit = self._table.heading(self._reading).unit or self._unit
+            return levels_mm(self._table, "zero", unit, self._g_per_mm)
+        unloaded = [mm for mm, g in zip(self._levels_mm, self._loads_g, strict=True) if not g]
+        is_net = all(abs(level_mm) <= self._near_zero_mm for level_mm in unloaded)
+        return [0.0 if is_net else None] * len(self._table)
+
+    def _tests(self, positions: Sequence[Position]) -> list[Test]:
+        tests = self._words("test", _TESTS)
+        for row, position in enumerate(positions):
+            if tests[row] == "zero" and self._loads_g[row]:
+                self._table.refuse(row, self._load, "a zero has no load")
+            if position != "centre" and tests[row] not in ("error", "eccentricity"):
+                self._table.refuse(row, "position", "only eccentricity is tested off centre")
+            if position != "centre" or tests[row] == "eccentricity":
+                tests[row] = "eccentricity" if self._loads_g[row] else "zero"
+        if any(test == "error" and grams for test, grams in zip(tests, self._loads_g, strict=True)):
+            return tests
+        return ["error" if test == "rising" else test for test in tests]
+
+    def _words(self, column: str, known: Mapping[str, Word]) -> list[Word]:
+        if not self._table.has(column):
+            return [known[""]] * len(self._table)
+        words = [_plain(text) for text in self._table.texts(column)]
+        for row, word in enumerate(words):
+            if word not in known:
+                self._table.refuse(
+                    row, column, f"expected one of: {', '.join(filter(None, known))}"
+                )
+        return [known[word] for word in words]
+
+    def _markings(self, grams: float) -> tuple[str, ...]:
+        row = self._loads_g.index(grams)
+        if grams < 0:
+            self._table.refuse(row, self._load, "a load cannot be negative")
+        try:
+            weights = fewest_weights(grams, self._setup.equipment.weights)
+        except InputError as error:
+            self._table.refuse(row, self._load, f"loads are nominal values, and {error}")
+        check_weights(weights)
+        return tuple(weight.marking for weight in weights)
+
+
+def _plain(text: str) -> str:
+    """A spreadsheet gives the position 2 as 2.0."""
+    return " ".join(text.casefold().replace("-", " ").replace("_", " ").split()).removesuffix(".0")
