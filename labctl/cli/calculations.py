@@ -34,7 +34,7 @@ def rim(
     from labctl.reports.rim import rim_summary
 
     check_plot(plot, file)
-    present(rim_summary(load_rim(file, decimal, u_machine)), plot, as_json)
+    present(rim_summary(load_rim(file, decimal=decimal, u_machine_mm=u_machine)), plot, as_json)
 
 
 @commands.command()
@@ -66,32 +66,25 @@ def fit(
 
     The columns are indication and error, and optionally u, u_reference and u_indication.
     """
+    from labctl import calculations
     from labctl.cli.presenting import check_plot, present
-    from labctl.errors import InputError
-    from labctl.files.stated_results import read_points
-    from labctl.files.text import blaming
-    from labctl.metrology.error_curves import fit_errors, interpolate_errors
     from labctl.reports.error_curve import curve_summary
 
-    if interpolate and (degree is not None or through_zero or u_zero or model_term or trials):
-        raise InputError("--interpolate fits nothing, so it takes none of the options of a fit")
     check_plot(plot, file)
-    read = read_points(file, decimal, k)
-    with blaming(str(file)):
-        if interpolate:
-            found = interpolate_errors(read.points, at or ())
-        else:
-            found = fit_errors(
-                read.points,
-                at or (),
-                degree=1 if degree is None else degree,
-                through_zero=through_zero,
-                model_term=model_term,
-                u_zero=u_zero,
-                trials=trials,
-                seed=seed or 0,
-            )
-    present(curve_summary(found, read), plot, as_json)
+    found = calculations.fit(
+        file,
+        degree=degree,
+        through_zero=through_zero,
+        u_zero=u_zero,
+        model_term=model_term,
+        interpolate=interpolate,
+        at=at or (),
+        trials=trials,
+        seed=seed or 0,
+        k=k,
+        decimal=decimal,
+    )
+    present(curve_summary(found), plot, as_json)
 
 
 @commands.command()
@@ -118,27 +111,18 @@ def compare(
 
     The columns are lab, value, and u or U with k, and optionally include.
     """
+    from labctl import calculations
     from labctl.cli.presenting import check_plot, present
-    from labctl.errors import InputError
-    from labctl.files.stated_results import read_results, read_stability
-    from labctl.files.text import blaming
-    from labctl.metrology import comparison
     from labctl.reports.comparison import comparison_summary
 
-    if u_instability is not None and (stability or u_term):
-        raise InputError("give the instability whole, or by --stability and --u-term, not both")
     check_plot(plot, file, *([stability] if stability else []))
-    read = read_results(file, decimal, k)
-    if u_instability is None:
-        repeats = read_stability(stability, read.unit, decimal) if stability else ()
-        u_instability = comparison.instability(repeats, u_term or ())
-    with blaming(str(file)):
-        found = comparison.compare(
-            read.labs,
-            read.values,
-            read.u,
-            u_instability=u_instability,
-            include=read.include,
-            keep_all=keep_all,
-        )
-    present(comparison_summary(found, read), plot, as_json)
+    found = calculations.compare(
+        file,
+        u_instability=u_instability,
+        stability=stability,
+        u_terms=u_term or (),
+        keep_all=keep_all,
+        k=k,
+        decimal=decimal,
+    )
+    present(comparison_summary(found), plot, as_json)

@@ -43,36 +43,22 @@ def correct(
     as_json: AsJson = False,
 ) -> None:
     """Apply a session's calibration to field readings."""
+    from labctl import calculations
     from labctl.cli.presenting import check_plot, present
-    from labctl.errors import InputError
-    from labctl.files.extending import check_target
-    from labctl.files.field_data import correct_file
-    from labctl.records import Records
     from labctl.reports.field import field_summary
 
-    check_target(out, db)
     check_plot(plot, file, db)
-    with Records(db) as records:
-        stored = records.load(session)
-        result = stored.result
-    if result is None:
-        raise InputError(
-            f"session {stored.name} is not complete, so it has no calibration to apply"
-        )
-    if result.correction is None:
-        raise InputError(f"session {stored.name} gives no correction for field readings")
-    series = correct_file(
+    series = calculations.correct(
         file,
-        column,
-        kind.value,
-        result.correction,
-        out,
-        simulated=stored.simulated,
-        decimal=decimal,
+        session=session,
+        column=column,
+        kind=kind.value,
+        out=out,
+        db=db,
         missing=missing or (),
-        interval_s=interval,
         emptying_mm=emptying,
+        interval_s=interval,
         resolution=resolution,
+        decimal=decimal,
     )
-    summary = field_summary(series, stored.name, stored.simulated)
-    present(summary, plot, as_json, simulated=stored.simulated)
+    present(field_summary(series), plot, as_json, simulated=series.simulated)

@@ -13,12 +13,17 @@ from pydantic_core import ErrorDetails
 from labctl.errors import InputError
 from labctl.files.text import MEGABYTE, decode, quoted, read_bytes
 
-MAX_TOML_BYTES = 5 * MEGABYTE
+MAX_TOML_BYTES = 2 * MEGABYTE
+DEEPEST_KEY = 20
 _FAULTS_SHOWN = 5
+_FAULTS_WORDED = 100
 
 Model = TypeVar("Model", bound=BaseModel)
 Location = Sequence[int | str]
 
+# tomllib takes time and memory that grow with the square of a dotted key's length.
+_KEY_PART = r"""[ \t]*+(?:[\w-]{1,100}+|"[^"\n]{0,100}+"|'[^'\n]{0,100}+')[ \t]*+"""
+_DEEP_KEY = re.compile(rf"(?:^|[\[{{,])(?:{_KEY_PART}\.){{{DEEPEST_KEY}}}", re.MULTILINE)
 _LINE_HINTS = (
     (r"[“”„‘’]", 'Use straight quotes (").'),
     (r"[−–]\s*\d", "Use the keyboard's minus sign (-)."),
@@ -44,6 +49,8 @@ def parse_toml(
 ) -> Model:
     """Read TOML text as `model`; `source` names it in errors."""
     text = re.sub(r"\r+\n?", "\n", text.removeprefix("\ufeff"))
+    if _DEEP_KEY.search(text):
+        raise InputError(f"{source}: a key is nested deeper than the limit of {DEEPEST_KEY} levels")
     try:
         data = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -60,9 +67,9 @@ def validate(
     try:
         return model.model_validate(data, context=context)
     except ValidationError as error:
-        faults = list(dict.fromkeys(_faults(error.errors(), data, model)))
+        faults = list(dict.fromkeys(_faults(error.errors()[:_FAULTS_WORDED], data, model)))
     if len(faults) > _FAULTS_SHOWN:
-        faults[_FAULTS_SHOWN:] = [f"and {len(faults) - _FAULTS_SHOWN} more"]
+        faults[_FAULTS_SHOWN:] = ["and more"]
     separator = " " if len(faults) == 1 else "\n  "
     raise InputError(separator.join([f"{source}:", *faults]))
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from labctl.files.extending import NewColumn, check_target, write_extended
+from labctl.files.headings import parse_heading
 from labctl.files.table import InputTable, read_table
 from labctl.files.text import blaming
 from labctl.metrology.arrays import Floats
@@ -61,8 +62,7 @@ def correct_file(
         )
     columns = _new_columns(table, column, series, factor)
     if simulated:
-        name = f"{table.heading(column).text}_calibration"
-        columns.append(NewColumn(name, ["SIMULATED"] * len(table)))
+        columns.append(NewColumn(f"{column}_calibration", ["SIMULATED"] * len(table)))
     write_extended(table, columns, table.decimal_mark(column), Path(out))
     return series
 
@@ -72,12 +72,15 @@ def _new_columns(
 ) -> list[NewColumn]:
     heading, original = table.heading(column), table.cells(column)
     decimals = _DECIMALS_OF_MM + max(0, math.ceil(math.log10(factor)))
+    # A unit other than mm, which neither the name nor a row of units will show, must not get lost.
+    unsaid = factor != 1 and len(table.header.rows) == 1 and not parse_heading(column).unit
+    unit = f" ({heading.unit})" if unsaid else ""
 
     def numbers(suffix: str, values: Floats) -> NewColumn:
         cells: list[float | str] = (values / factor).tolist()
         for row in np.flatnonzero(series.flags["missing"]).tolist():
             cells[row] = str(original[row]) if table.is_text else original[row]
-        return NewColumn(f"{heading.text}_{suffix}", cells, heading.unit, decimals)
+        return NewColumn(f"{column}_{suffix}{unit}", cells, heading.unit, decimals)
 
     flags = [""] * len(table)
     for flag, marks in series.flags.items():
@@ -86,13 +89,13 @@ def _new_columns(
     return [
         numbers("corrected", series.values),
         numbers("U", series.U),
-        NewColumn(f"{heading.text}_flag", flags),
+        NewColumn(f"{column}_flag", flags),
     ]
 
 
 def _interval_s(table: InputTable) -> float | None:
     """The step of the first column, if that holds ISO 8601 times at a steady step."""
-    stamps = table.texts(table.header.headings[0].text)
+    stamps = [str(cell).strip() for cell in table.cells_at(0)]
     if ":" not in stamps[0]:
         return None
     try:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, takewhile, zip_longest
 
@@ -13,6 +14,7 @@ from labctl.files.units import find_unit
 
 MAX_COLUMNS = 2000
 ROWS_SEARCHED = 200
+_ROWS_WITH_EMPTY_ONES = 10 * ROWS_SEARCHED
 
 _STARTS_AS_NUMBER = re.compile(r"\s*[-+−]?[.,]?\d[\d.,:/ -]*(T[\d:.+Z-]+|[^\W\d_]{1,3}|%)?\s*")
 
@@ -69,11 +71,14 @@ def _is_excel_error(cell: str) -> bool:
 
 
 def _first_rows(sheet: Sheet) -> list[Row]:
-    rows = (row for row in sheet.rows() if _filled(row[1]))
-    try:
-        return list(islice(rows, ROWS_SEARCHED))
-    except InputError:  # under a wrong delimiter a quote may never close
-        return []
+    rows = []
+    with suppress(InputError):  # under a wrong delimiter a quote may never close
+        for row in islice(sheet.rows(), _ROWS_WITH_EMPTY_ONES):
+            if _filled(row[1]):
+                rows.append(row)
+            if len(rows) == ROWS_SEARCHED:
+                break
+    return rows
 
 
 def _candidates(

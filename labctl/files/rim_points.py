@@ -10,9 +10,9 @@ from labctl.metrology.rim import U_MACHINE_MM, Rim, measure_rim
 
 
 def load_rim(
-    path: Path | str, decimal: str | None = None, u_machine_mm: float = U_MACHINE_MM
+    path: Path | str, *, decimal: str | None = None, u_machine_mm: float = U_MACHINE_MM
 ) -> Rim:
-    """Evaluate a table with the columns x, y and, if wanted, z and series."""
+    """A rim's diameter from the columns x, y and, if wanted, z and series."""
     table = read_table(path, decimal, expected=("x", "y"))
     axes = "xyz" if table.has_values("z") else "xy"
     points = np.column_stack([table.numbers(axis, "mm") for axis in axes])

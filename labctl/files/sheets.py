@@ -15,7 +15,9 @@ from labctl.files.text import MEGABYTE, Decoded, decode, read_bytes
 
 MAX_TABLE_BYTES = 1000 * MEGABYTE
 MAX_ROWS = 10_000_000
-MAX_WORKBOOK_CELLS = 5_000_000
+MAX_LINE_CHARACTERS = 100_000
+MAX_UNPACKED_BYTES = 200 * MEGABYTE
+MAX_WORKBOOK_CELLS = 10_000_000
 
 # A workbook's numbers stay numbers, so that no decimal mark has to be guessed for them.
 Cell = str | float
@@ -23,6 +25,8 @@ Row = tuple[int, Sequence[Cell]]
 
 # Likeliest first: a comma or a space also turns up inside the cells of the others.
 _DELIMITERS = ("\t", ";", ",", "|", " ")
+# A file that passed twice through Windows' text mode ends its lines in CR CR LF.
+_LINE = re.compile(r"(?!\Z)[^\r\n]*+(?:\r{0,2}\n|\r|\Z)")
 _SEP_LINE = re.compile(r'"?sep=(.)"?[;,\t]*\s*', re.IGNORECASE)
 
 
@@ -76,7 +80,11 @@ def _text_sheets(decoded: Decoded, source: str) -> list[TextSheet]:
     text = decoded.text.rstrip("\x1a")  # DOS's end-of-file mark
     if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
         raise InputError(f"{source}: more than the limit of {MAX_ROWS} rows; split the file")
-    lines = re.findall(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+", text)
+    lines = _LINE.findall(text)
+    if max(map(len, lines), default=0) > MAX_LINE_CHARACTERS:
+        raise InputError(
+            f"{source}: a line is longer than the limit of {MAX_LINE_CHARACTERS} characters"
+        )
     declared = _SEP_LINE.fullmatch(lines[0]) if lines else None
     return [
         TextSheet(source, lines, delimiter, decoded.encoding, decoded.byte_order_mark)
@@ -89,8 +97,11 @@ def _worksheets(data: bytes, source: str) -> list[Worksheet]:
 
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MAX_TABLE_BYTES:
-                raise InputError(f"{source}: the workbook is too large unpacked; save it as .csv")
+            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise InputError(
+                    f"{source}: unpacked, the workbook is larger than the limit of "
+                    f"{MAX_UNPACKED_BYTES // MEGABYTE} MB; save it as .csv"
+                )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -112,7 +123,7 @@ def _worksheet(sheet: Any, source: str, workbook: bytes) -> Worksheet:
     for row in sheet.iter_rows():
         cells += len(row) + 1
         if cells > MAX_WORKBOOK_CELLS:
-            raise InputError(f"{source}: more than {MAX_WORKBOOK_CELLS} cells; save it as .csv")
+            raise InputError(f"{source}: more than the limit of {MAX_WORKBOOK_CELLS} cells")
         rows.append([_content(cell) for cell in row])
     return Worksheet(source, rows, sheet.title, workbook)
 

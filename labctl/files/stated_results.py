@@ -15,15 +15,6 @@ _YES = ("", "1", "1.0", "yes", "y", "true", "x", "ja", "wahr", "sim", "oui", "vr
 _NO = ("0", "0.0", "no", "n", "false", "nein", "falsch", "não", "non", "faux")
 
 
-class PointsFile(NamedTuple):
-    """Calibration points in their file's units, which are empty where it states none."""
-
-    points: CalibrationPoints
-    indication_unit: str
-    error_unit: str
-    warnings: tuple[str, ...]
-
-
 class ResultsFile(NamedTuple):
     labs: list[str]
     values: Floats
@@ -38,8 +29,10 @@ class _Uncertainties(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def read_points(path: Path | str, decimal: str | None = None, k: float | None = None) -> PointsFile:
-    """Read the columns indication and error, and any of u, u_reference and u_indication."""
+def read_points(
+    path: Path | str, decimal: str | None = None, k: float | None = None
+) -> tuple[CalibrationPoints, tuple[str, ...]]:
+    """The columns indication and error and any of their uncertainties, with warnings."""
     table = read_table(path, decimal, expected=("indication", "error"))
     x_unit, y_unit = table.heading("indication").unit, table.heading("error").unit
     stated = _standard_u(table, y_unit, k) if table.has("u") or k else None
@@ -49,6 +42,8 @@ def read_points(path: Path | str, decimal: str | None = None, k: float | None = 
         stated.u if stated else None,
         _optional_u(table, "u_reference", y_unit),
         _optional_u(table, "u_indication", x_unit),
+        x_unit,
+        y_unit,
     )
     unused = table.other_headings("indication", "error", "u", "k", "u_reference", "u_indication")
     warnings = stated.warnings if stated else ()
@@ -57,7 +52,7 @@ def read_points(path: Path | str, decimal: str | None = None, k: float | None = 
             f"Not used: {', '.join(map(quoted, doubtful))}. Uncertainties are taken only from the "
             "columns u, u_reference and u_indication.",
         )
-    return PointsFile(points, x_unit, y_unit, warnings)
+    return points, warnings
 
 
 def read_results(
@@ -80,6 +75,8 @@ def read_stability(path: Path | str, unit: str, decimal: str | None = None) -> F
             f"{table.source}: these values are in {quoted(own)}, but the laboratories' values "
             "state no unit; add it to their heading"
         )
+    if len(table) < 2:
+        raise InputError(f"{table.source}: the standard's stability needs at least 2 results")
     return table.numbers("value", unit)
 
 

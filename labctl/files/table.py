@@ -14,7 +14,14 @@ from numpy.typing import ArrayLike, NDArray
 from labctl.errors import InputError
 from labctl.files.header import Header, find_header, is_blank
 from labctl.files.headings import Heading, parse_heading
-from labctl.files.numerals import COMMA, POINT, first_ambiguous, mark_shown_by, parse_number
+from labctl.files.numerals import (
+    COMMA,
+    POINT,
+    first_ambiguous,
+    is_number,
+    mark_shown_by,
+    parse_number,
+)
 from labctl.files.sheets import Cell, Row, TextSheet, read_sheets
 from labctl.files.text import quoted
 from labctl.files.units import conversion, find_unit
@@ -48,6 +55,7 @@ class InputTable:
         self._mark = mark
         self._columns: dict[int, list[Cell]] = {}
         self.is_text = isinstance(header.sheet, TextSheet)
+        self._delimiter = header.sheet.delimiter if isinstance(header.sheet, TextSheet) else "\t"
         self.row_numbers: list[int] = []
         self.row_widths: list[int] = []
         for number, cells in self._checked_rows():
@@ -132,10 +140,12 @@ class InputTable:
             return mark
         sample = (cell for _, row in islice(self._rows(), _ROWS_SAMPLED) for cell in row)
         shown = {mark_shown_by(cell) for cell in sample if isinstance(cell, str)} - {None}
-        if len(shown) == 1:
-            return shown.pop() or POINT
         numerals = {_numeral(cell): cell for cell in texts}
         doubtful = first_ambiguous(numerals)
+        # Between semicolons, a version 1.2 or a time 12.30 elsewhere does not make 1,234 a thousand.
+        unconvincing = shown == {POINT} and self._delimiter == ";" and COMMA in (doubtful or "")
+        if len(shown) == 1 and not unconvincing:
+            return shown.pop() or POINT
         if doubtful and (COMMA in doubtful or self._points_may_group(numerals)):
             self.refuse(
                 cells.index(numerals[doubtful]),
@@ -162,11 +172,9 @@ class InputTable:
 
     def _points_may_group(self, numerals: Collection[str]) -> bool:
         """Whether 1.000 may be a thousand: between semicolons, or after 500 between tabs."""
-        sheet = self.header.sheet
-        delimiter = sheet.delimiter if isinstance(sheet, TextSheet) else "\t"
-        if delimiter == "\t":
+        if self._delimiter == "\t":
             return any(re.fullmatch(r"-?[1-9]\d\d?", numeral.strip()) for numeral in numerals)
-        return delimiter == ";"
+        return self._delimiter == ";"
 
     def _matches(self, name: str) -> list[int]:
         """The columns that fit `name` best: letter case decides only between `u` and `U`."""
@@ -194,7 +202,9 @@ class InputTable:
 
     def cells(self, name: str) -> list[Cell]:
         """The column as it stands in the file."""
-        index = self._index(name)
+        return self.cells_at(self._index(name))
+
+    def cells_at(self, index: int) -> list[Cell]:
         if index not in self._columns:
             self._columns[index] = [
                 cells[index] if index < len(cells) else "" for _, cells in self._rows()
@@ -206,15 +216,31 @@ class InputTable:
         return (row for row in self.header.sheet.rows() if row[0] > last and not is_blank(row[1]))
 
     def _checked_rows(self) -> Iterator[Row]:
-        """In text, a row that overflows the header has slipped, as when 1,5 became two cells."""
-        width = len(self.header.headings)
+        """In text, cells can slip: 1,5 may become two of them, and an open quote swallow rows."""
+        width, previous = len(self.header.headings), self.header.rows[-1]
         for number, cells in self._rows():
+            if number > previous + 1 and self.is_text:
+                self._refuse_swallowed_rows(number, cells)
+            previous = number
             if len(cells) > width and self.is_text and not is_blank(cells[width:]):
                 raise InputError(
                     f"{self.source}, row {number}: {len(cells)} cells under {width} headings; "
                     "name every column, and put quotes round a cell that holds the separator"
                 )
             yield number, cells
+
+    def _refuse_swallowed_rows(self, last_line: int, cells: Sequence[Cell]) -> None:
+        for cell in map(str, cells):
+            later_lines = cell.splitlines()[1:]
+            if any(
+                line.count(self._delimiter) >= len(self.header.headings) - 1
+                and any(map(is_number, line.split(self._delimiter)))
+                for line in later_lines
+            ):
+                raise InputError(
+                    f"{self.source}, row {last_line - len(later_lines)}: the quote before "
+                    f"{quoted(cell, 20)} is left open, and takes in the rows below it"
+                )
 
 
 def _numeral(cell: str) -> str:

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 from labctl.errors import InputError
 
 Floats = NDArray[np.float64]
+Marks = NDArray[np.bool_]
 
 # Squares and their sums stay finite, and above zero, between these.
 LARGEST, SMALLEST = 1e60, 1e-60

@@ -7,13 +7,11 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from labctl.errors import InputError
-from labctl.metrology.arrays import SMALLEST, Floats, finite_column, uncertainty_column
+from labctl.metrology.arrays import SMALLEST, Floats, Marks, finite_column, uncertainty_column
 from labctl.metrology.curves import ChiSquare
-
-__all__ = ["compare", "instability"]
 
 MAX_RESULTS = 10_000
 _DISCREPANT = 2.0  # |d|/u(d), which is |En| = 1
@@ -54,23 +52,12 @@ class Comparison:
     test: ChiSquare
     results: tuple[Equivalence, ...]
     exclusions: tuple[Exclusion, ...]
+    warnings: tuple[str, ...]
+    unit: str = ""
 
     @property
     def consistent(self) -> bool:
         return self.test.passes_95
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(self._warnings())
-
-    def _warnings(self) -> Iterator[str]:
-        if not self.consistent:
-            yield (
-                f"The results are not consistent: χ² = {self.test.value:.4g} exceeds "
-                f"{self.test.limit_95:.4g}, so their weighted mean is no valid reference."
-            )
-        if len(self.exclusions) > self.test.dof:
-            yield "Half of the results or more were dropped: look for a cause that they share."
 
 
 class _Mean(NamedTuple):
@@ -84,8 +71,6 @@ class _Mean(NamedTuple):
 def instability(stability: ArrayLike = (), terms: ArrayLike = ()) -> float:
     """The travelling standard's u: its stability results' range over √12, and further terms."""
     results = finite_column(stability, "a stability result")
-    if results.size == 1:
-        raise InputError("the standard's stability needs at least 2 results")
     drift = float(np.ptp(results)) / math.sqrt(12) if results.size else 0.0
     return math.hypot(drift, *uncertainty_column(terms, "a further term", np.size(terms)))
 
@@ -128,7 +113,20 @@ def compare(
     status = np.where(included, "included", np.where(offered, "dropped", "left out"))
     columns = (column.tolist() for column in (x, stated, mean.d, mean.u_d, status))
     results = tuple(Equivalence(*row) for row in zip(labs, *columns, strict=True))
-    return Comparison(mean.value, mean.u, u_instability, mean.test, results, tuple(exclusions))
+    warnings = tuple(_warnings(mean.test, len(exclusions)))
+    return Comparison(
+        mean.value, mean.u, u_instability, mean.test, results, tuple(exclusions), warnings
+    )
+
+
+def _warnings(test: ChiSquare, dropped: int) -> Iterator[str]:
+    if not test.passes_95:
+        yield (
+            f"The results are not consistent: χ² = {test.value:.4g} exceeds "
+            f"{test.limit_95:.4g}, so their weighted mean is no valid reference."
+        )
+    if dropped > test.dof:
+        yield "Half of the results or more were dropped: look for a cause that they share."
 
 
 def _check_labs(labs: Sequence[str]) -> None:
@@ -139,7 +137,7 @@ def _check_labs(labs: Sequence[str]) -> None:
         raise InputError(f"{lab!r} has {count} results; name them apart, as in '{lab} (2)'")
 
 
-def _weighted_mean(x: Floats, u: Floats, included: NDArray[np.bool_]) -> _Mean:
+def _weighted_mean(x: Floats, u: Floats, included: Marks) -> _Mean:
     weights = np.where(included, u**-2.0, 0)
     variance = 1 / weights.sum()
     origin = x[weights.argmax()]  # keeps the digits of values such as 500 000.001 2 g

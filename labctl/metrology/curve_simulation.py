@@ -1,89 +1,75 @@
 """Monte Carlo through a fit, in which the indications are uncertain as well as the errors."""
 
-from collections.abc import Sequence
-from functools import partial
+import math
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from labctl.errors import InputError
 from labctl.metrology.arrays import Floats
 from labctl.metrology.curves import Basis, Curve
-from labctl.uncertainty import Model, Quantity, normal, propagate_all
+from labctl.uncertainty.sources import RandomSource, Stream
 
-MAX_SIMULATED_POINTS = 100
-MAX_TRIALS = 1_000_000
-
-
-class RefittedCurve:
-    """A curve that is fitted anew in every trial, with the weights of the first fit."""
-
-    def __init__(
-        self,
-        curve: Curve,
-        indication: Floats,
-        error: Floats,
-        u: Floats,
-        u_reference: Floats,
-        u_indication: Floats,
-    ) -> None:
-        if indication.size > MAX_SIMULATED_POINTS:
-            raise InputError(
-                f"Monte Carlo through a fit takes at most {MAX_SIMULATED_POINTS} points"
-            )
-        self._basis = curve.basis
-        self._u: list[float] = u.tolist()
-        self._u_reference: list[float] = u_reference.tolist()
-        self._inputs = {"reference": normal(0, 1), "zero": normal(0, curve.u_zero)}
-        for j in range(indication.size):
-            self._inputs[f"I{j}"] = normal(indication[j], u_indication[j])
-            self._inputs[f"E{j}"] = normal(error[j], u[j])
-
-    def u(self, readings: Sequence[float], trials: int, seed: int) -> Floats:
-        """The standard deviation of the fitted error at each reading."""
-        if trials > MAX_TRIALS:
-            raise InputError(f"Monte Carlo through a fit takes at most {MAX_TRIALS} trials")
-        models = [Model("E", "", partial(self._error, at), self._inputs) for at in readings]
-        runs = (budget.monte_carlo for budget in propagate_all(models, trials=trials, seed=seed))
-        return np.array([run.u for run in runs if run], dtype=float)
-
-    def _error(self, reading: float, /, **drawn: Quantity) -> Quantity:
-        terms = _terms(self._basis, reading)
-        return _dot(terms, self._parameters(drawn)[: len(terms)]) + drawn["zero"]
-
-    def _parameters(self, drawn: dict[str, Quantity]) -> list[Quantity]:
-        """As `fit_curve` solves it, but in arithmetic that arrays of trials can pass through."""
-        rows = [
-            [
-                *(term / u for term in _terms(self._basis, drawn[f"I{j}"])),
-                common / u,
-                (drawn[f"E{j}"] + common * drawn["reference"]) / u,
-            ]
-            for j, (u, common) in enumerate(zip(self._u, self._u_reference, strict=True))
-        ]
-        rows.append([0.0] * self._basis.size + [1.0, 0.0])
-        columns = list(zip(*rows, strict=True))
-        return _eliminate([[_dot(one, other) for other in columns] for one in columns[:-1]])
+FEWEST_TRIALS = 1000
+MOST_POINTS_TIMES_TRIALS = 10**8
+_POINTS_PER_BLOCK = 50_000
 
 
-def _terms(basis: Basis, reading: Quantity) -> list[Quantity]:
-    mapped = (reading - basis.centre) / basis.half_range
-    terms = [reading if basis.through_zero else 1.0]
-    while len(terms) < basis.size:
-        terms.append(terms[-1] * mapped)
-    return terms
+class UncertainPoints(NamedTuple):
+    indication: Floats
+    error: Floats
+    u: Floats
+    u_reference: Floats
+    u_indication: Floats
 
 
-def _dot(first: Sequence[Quantity], second: Sequence[Quantity]) -> Quantity:
-    return sum(one * other for one, other in zip(first, second, strict=True))
+def with_simulated_covariance(
+    curve: Curve, points: UncertainPoints, trials: int, seed: int
+) -> Curve:
+    """Fits anew in every trial, with the first fit's weights, and takes the scatter about it.
+
+    The curve is linear in its parameters, so their covariance gives u at every reading.
+    """
+    count = points.indication.size
+    if not FEWEST_TRIALS <= trials <= MOST_POINTS_TIMES_TRIALS // count:
+        raise InputError(
+            f"Monte Carlo through a fit takes at least {FEWEST_TRIALS} trials, or 0 for none, and "
+            f"at most {MOST_POINTS_TIMES_TRIALS} points × trials, not {count} × {trials}"
+        )
+    source = RandomSource(seed)
+    block = math.ceil(_POINTS_PER_BLOCK / count)
+    # The triangular root of the sum of squares keeps digits that the sum itself would lose.
+    root = np.zeros((0, curve.basis.size))
+    for start in range(0, trials, block):
+        x, y = _draw(points, source, min(block, trials - start))
+        deviations = _refit(curve.basis, x, y, points) - curve.parameters
+        root = np.linalg.qr(np.vstack([root, deviations]), mode="r")
+    return replace(curve, root=root.T / math.sqrt(trials))
 
 
-def _eliminate(equations: list[list[Quantity]]) -> list[Quantity]:
-    """Gauss–Jordan on the normal equations, which need no pivoting."""
-    for i in range(len(equations)):
-        pivot = [entry / equations[i][i] for entry in equations[i]]
-        equations = [
-            [entry - row[i] * other for entry, other in zip(row, pivot, strict=True)]
-            for row in equations
-        ]
-        equations[i] = pivot
-    return [row[-1] for row in equations]
+def _draw(points: UncertainPoints, source: RandomSource, trials: int) -> tuple[Floats, Floats]:
+    """Indications and errors, with one row for each trial."""
+
+    def normal(name: str, columns: int) -> Floats:
+        stream = Stream(name, "normal")
+        return source.block([stream], trials * columns)[stream].reshape(trials, columns)
+
+    count = points.indication.size
+    x = points.indication + points.u_indication * normal("indication", count)
+    y = points.error + points.u * normal("error", count)
+    return x, y + points.u_reference * normal("reference", 1)
+
+
+def _refit(basis: Basis, x: Floats, y: Floats, points: UncertainPoints) -> Floats:
+    """Each trial's parameters. As in `fit_curve`, the reference is one more unknown, 0 ± 1."""
+    size = basis.size
+    system = np.zeros((len(x), points.u.size + 1, size + 2))
+    system[:, :-1, :size] = basis.at(x)
+    system[:, :-1, size] = points.u_reference
+    system[:, :-1, -1] = y
+    system[:, :-1] /= points.u[:, np.newaxis]
+    system[:, -1, size] = 1
+    triangle = np.linalg.qr(system, mode="r")[:, : size + 1]
+    solutions = np.linalg.solve(triangle[..., :-1], triangle[..., -1:])
+    return np.asarray(solutions[:, :size, 0], dtype=float)

@@ -10,14 +10,11 @@ from numpy.typing import ArrayLike
 from labctl.errors import InputError
 from labctl.metrology.arrays import Floats, finite_column, uncertainty_column
 from labctl.metrology.curve_formulas import Formula, error_formula, uncertainty_formula
-from labctl.metrology.curve_simulation import RefittedCurve
+from labctl.metrology.curve_simulation import UncertainPoints, with_simulated_covariance
 from labctl.metrology.curves import Curve, fit_curve
-
-__all__ = ["CalibrationPoints", "fit_errors", "interpolate_errors"]
 
 DEFAULT_TRIALS = 100_000
 _READINGS_TRACED = 201
-_SIMULATED_EVERY = 10
 
 
 class CalibrationPoints(NamedTuple):
@@ -31,6 +28,8 @@ class CalibrationPoints(NamedTuple):
     u: ArrayLike | None = None
     u_reference: ArrayLike | None = None
     u_indication: ArrayLike | None = None
+    indication_unit: str = ""
+    error_unit: str = ""
 
 
 class CurvePoint(NamedTuple):
@@ -52,9 +51,10 @@ class Formulas(NamedTuple):
 class ErrorCurve:
     """The error `at` the readings asked for, and a `trace` of it over the range.
 
-    An interpolation has neither `curve` nor `formulas`. With `trials`, each u is by Monte Carlo.
+    An interpolation has neither `curve` nor `formulas`. With `trials`, u is by Monte Carlo.
     """
 
+    points: CalibrationPoints
     at: tuple[CurvePoint, ...]
     trace: tuple[CurvePoint, ...]
     warnings: tuple[str, ...]
@@ -90,18 +90,18 @@ def fit_errors(
     )
     if trials is None:
         trials = 0 if points.u_indication is None else DEFAULT_TRIALS
+    if trials:
+        curve = with_simulated_covariance(curve, _uncertain(points, model_term), trials, seed)
     low, high = curve.basis.low, curve.basis.high
     count = _READINGS_TRACED
     readings = np.append(np.linspace(low, high, count), finite_column(at, "a reading"))
     with np.errstate(over="ignore", invalid="ignore"):
         errors = finite_column(curve.value(readings), "the curve at a reading so far outside it")
     u = curve.u(readings)
-    if trials:
-        u = _simulated_u(_refitted(curve, points, model_term), readings, u, trials, seed)
     found = _curve_points(readings, errors, u, low, high)
     warnings = (*_fit_warnings(curve, points, trials), *_extrapolations(found, low, high))
     formulas = Formulas(error_formula(curve), *uncertainty_formula(readings[:count], u[:count]))
-    return ErrorCurve(found[count:], found[:count], warnings, curve, formulas, trials)
+    return ErrorCurve(points, found[count:], found[:count], warnings, curve, formulas, trials)
 
 
 def interpolate_errors(points: CalibrationPoints, at: Sequence[float] = ()) -> ErrorCurve:
@@ -129,7 +129,7 @@ def interpolate_errors(points: CalibrationPoints, at: Sequence[float] = ()) -> E
     warnings = tuple(_extrapolations(found, x[0], x[-1]))
     if points.u_indication is not None:
         warnings += ("Interpolation leaves out the uncertainty of the indications.",)
-    return ErrorCurve(found[x.size :], found[: x.size], warnings)
+    return ErrorCurve(points, found[x.size :], found[: x.size], warnings)
 
 
 def total_u(points: CalibrationPoints) -> Floats:
@@ -141,29 +141,17 @@ def _or_zero(points: CalibrationPoints, column: ArrayLike | None, name: str) -> 
     return uncertainty_column(0 if column is None else column, name, np.size(points.indication))
 
 
-def _refitted(curve: Curve, points: CalibrationPoints, model_term: float) -> RefittedCurve:
+def _uncertain(points: CalibrationPoints, model_term: float) -> UncertainPoints:
     if points.u is None:
         raise InputError("Monte Carlo through the fit needs the points' u")
-    return RefittedCurve(
-        curve,
-        np.asarray(points.indication, dtype=float),
-        finite_column(points.error, "the error", curve.residuals.size),
+    indication = np.asarray(points.indication, dtype=float)
+    return UncertainPoints(
+        indication,
+        finite_column(points.error, "the error", indication.size),
         np.hypot(_or_zero(points, points.u, "u"), model_term),
         _or_zero(points, points.u_reference, "u_reference"),
         _or_zero(points, points.u_indication, "u_indication"),
     )
-
-
-def _simulated_u(
-    refitted: RefittedCurve, readings: Floats, u: Floats, trials: int, seed: int
-) -> Floats:
-    """Simulates the readings asked for and some of the trace; between those, `u` is scaled."""
-    trace, asked = np.split(np.arange(readings.size), [_READINGS_TRACED])
-    sampled = trace[::_SIMULATED_EVERY]
-    sampled = sampled[u[sampled] > 0]
-    simulated = refitted.u(readings[np.append(sampled, asked)].tolist(), trials, seed)
-    scale = np.interp(trace, sampled, simulated[: sampled.size] / u[sampled])
-    return np.append(u[trace] * scale, simulated[sampled.size :])
 
 
 def _curve_points(

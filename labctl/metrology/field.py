@@ -6,17 +6,15 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from labctl.errors import InputError
-from labctl.metrology.arrays import Floats, finite_column
+from labctl.metrology.arrays import Floats, Marks, finite_column
+from labctl.metrology.emptying import level_events
 from labctl.results import Correction
 from labctl.uncertainty import Budget, Model, exact, normal, propagate
 
-__all__ = ["correct_readings"]
-
 Kind = Literal["level", "amount", "intensity"]
-Marks = NDArray[np.bool_]
 
 EMPTYING_MM = 5.0
 COVERAGE_FACTOR = 2.0
@@ -24,7 +22,6 @@ LEFT_OUT_OF_U = (
     "U covers the calibration and the readings' resolution. It leaves out wind, the temperature "
     "in the field, and the change in gravity between laboratory and site."
 )
-_DROPOUT_RETURN = 0.02  # how nearly a rise must undo a fall, as a fraction of the fall
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +39,8 @@ class CorrectedSeries:
     total: Budget | None
     uncorrected_total_mm: float | None
     warnings: tuple[str, ...]
+    session: str = ""
+    simulated: bool = False
 
 
 class _Linear(NamedTuple):
@@ -115,22 +114,10 @@ def _check(correction: Correction, kind: str, *sizes: float | None) -> None:
 
 def _levels(x: Floats, correction: Correction, emptying_mm: float) -> _Linear:
     """Corrected, then differenced. Within a segment all but the first and last reading cancel."""
-    steps = np.diff(x, prepend=x[0])
-    emptied, dropout = steps < -emptying_mm, np.zeros(x.size, dtype=bool)
-    jumps = np.flatnonzero(np.abs(steps) > emptying_mm)
-    falls, rises = jumps[:-1], jumps[1:]
-    undone = np.abs(steps[falls] + steps[rises]) <= -_DROPOUT_RETURN * steps[falls]
-    for fall, rise in zip(falls[undone], rises[undone], strict=True):
-        emptied[fall], dropout[fall:rise] = False, True
-
-    counted = np.append(False, ~emptied[1:]).astype(float)
+    events = level_events(x, emptying_mm)
+    counted = np.append(False, ~events["emptied"][1:]).astype(float)
     weights = counted - np.append(counted[1:], 0)
-    flags = {
-        "outside": (x < correction.low) | (x > correction.high),
-        "emptied": emptied,
-        "dropout": dropout,
-        "refilled": np.append(False, emptied[:-1]) & (steps > emptying_mm),
-    }
+    flags = {"outside": (x < correction.low) | (x > correction.high), **events}
     # The calibration counts from its tare; adding that keeps the level's own zero.
     terms = _powers(x, correction) + correction.origin * _mean_slope(correction)
     return _Linear(terms, weights, weights != 0, flags)
@@ -213,6 +200,8 @@ def _warnings(
         "dropout": "in which the level fell and came back; neither step counts as rain",
         "refilled": "with a large rise just after an emptying; it counts as rain, so check that "
         "it is not antifreeze or the bucket being put back",
+        "fell": "with a marked fall that is too small for an emptying; it lowers the total, so "
+        "give a smaller --emptying if water was taken out",
     }
     for flag, meaning in meanings.items():
         if flag in flags and flags[flag].any():

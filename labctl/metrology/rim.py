@@ -14,8 +14,6 @@ from labctl.metrology.arrays import Floats, finite_column, uncertainty_column
 from labctl.metrology.circles import Circle, fit_circle
 from labctl.uncertainty import Budget, Input, Model, exact, normal, propagate, readings, rectangular
 
-__all__ = ["measure_rim"]
-
 U_MACHINE_MM = 0.002
 _SHORT_ARC_DEG = 180
 _SUSPECT_ROUNDNESS = 0.005  # of the diameter: 1 mm on a 200 mm rim
@@ -62,14 +60,22 @@ def measure_rim(
     rows = _in_space(points)
     circles = _circles(rows, ["1"] * len(rows) if series is None else series)
     roundness = max(circle.roundness for circle in circles.values())
+    diameter = fmean(each.diameter for each in circles.values())
+    budget = diameter_budget(diameter, _scatter(list(circles.values())), roundness, u_machine_mm)
+    return Rim(budget, circles, roundness, tuple(_warnings(circles)))
+
+
+def diameter_budget(
+    diameter_mm: float, scatter: Mapping[str, Input], roundness_mm: float, u_machine_mm: float
+) -> Budget:
+    """The roundness counts as the full width of a rectangular distribution."""
     inputs = {
-        "fitted diameter": exact(fmean(each.diameter for each in circles.values()), unit="mm"),
-        **_scatter(list(circles.values())),
+        "fitted diameter": exact(diameter_mm, unit="mm"),
+        **scatter,
         "machine": normal(0, u_machine_mm, unit="mm"),
-        "roundness": rectangular(0, roundness / 2, unit="mm"),
+        "roundness": rectangular(0, roundness_mm / 2, unit="mm"),
     }
-    model = Model("diameter", "mm", lambda **terms: sum(terms.values()), inputs)
-    return Rim(propagate(model, trials=0), circles, roundness, tuple(_warnings(circles)))
+    return propagate(Model("diameter", "mm", lambda **terms: sum(terms.values()), inputs), trials=0)
 
 
 def _in_space(points: ArrayLike) -> Floats:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from labctl.files.stated_results import ResultsFile
 from labctl.metrology.comparison import Comparison, Equivalence
 from labctl.reports.summary import Summary, labelled
 from labctl.results import Cell, Column, Figure, Series, Table
@@ -11,17 +10,17 @@ from labctl.uncertainty import rounded_text, statement
 _MOST_LABS_NAMED = 60
 
 
-def comparison_summary(found: Comparison, file: ResultsFile) -> Summary:
-    table = _table(found, file.unit)
+def comparison_summary(found: Comparison) -> Summary:
+    table = _table(found)
     return Summary(
         tables=(table,),
-        statements=tuple(_statements(found, file.unit)),
-        figure=_figure(found, file.unit),
+        statements=tuple(_statements(found)),
+        figure=_figure(found),
         values={
             "reference": found.reference,
             "u_reference": found.u_reference,
             "u_instability": found.u_instability,
-            "unit": file.unit,
+            "unit": found.unit,
             "chi2": found.test.value,
             "dof": found.test.dof,
             "chi2_limit": found.test.limit_95,
@@ -32,7 +31,7 @@ def comparison_summary(found: Comparison, file: ResultsFile) -> Summary:
             ],
             "results": table.rows,
         },
-        warnings=file.warnings + found.warnings,
+        warnings=found.warnings,
     )
 
 
@@ -48,7 +47,8 @@ def _row(result: Equivalence) -> dict[str, Cell]:
     }
 
 
-def _table(found: Comparison, unit: str) -> Table:
+def _table(found: Comparison) -> Table:
+    unit = found.unit
     return Table(
         key="equivalence",
         title="Degrees of equivalence",
@@ -66,8 +66,8 @@ def _table(found: Comparison, unit: str) -> Table:
     )
 
 
-def _statements(found: Comparison, unit: str) -> Iterator[str]:
-    u = found.u_instability
+def _statements(found: Comparison) -> Iterator[str]:
+    u, unit = found.u_instability, found.unit
     yield f"Instability of the standard: u = {rounded_text(u, u)} {unit}".rstrip()
     for lab, test in found.exclusions:
         yield f"χ² = {test.value:.4g} exceeded {test.limit_95:.4g}, so {lab} was dropped."
@@ -79,28 +79,27 @@ def _statements(found: Comparison, unit: str) -> Iterator[str]:
     yield f"Reference: {statement(found.reference, 2 * found.u_reference, unit)} (k = 2)"
 
 
-def _figure(found: Comparison, unit: str) -> Figure:
+def _figure(found: Comparison) -> Figure:
     count = len(found.results)
-    series = [
-        Series(
-            label="Reference ± U",
-            kind="band",
-            x=(-0.5, count - 0.5),
-            y=(0, 0),
-            spread=(2 * found.u_reference,) * 2,
-        )
-    ]
+    series = []
     for label, included in (("Included, d ± U(d)", True), ("Not included", False)):
         places = [i for i, result in enumerate(found.results) if result.included == included]
         if places:
             d = tuple(found.results[i].d for i in places)
             bars = tuple(2 * found.results[i].u_d for i in places)
             series.append(Series(label=label, kind="points", x=tuple(places), y=d, spread=bars))
+    band = Series(
+        label="Reference ± U",
+        kind="band",
+        x=(-0.5, count - 0.5),
+        y=(0, 0),
+        spread=(2 * found.u_reference,) * 2,
+    )
     return Figure(
         key="equivalence",
         title="Degrees of equivalence (k = 2)",
         x_label="Laboratory",
-        y_label=labelled("Value less the reference", unit),
-        series=tuple(series),
+        y_label=labelled("Value less the reference", found.unit),
+        series=(*series, band),
         x_ticks=tuple(result.lab for result in found.results) if count <= _MOST_LABS_NAMED else (),
     )

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from labctl.files.stated_results import PointsFile
 from labctl.metrology.curves import Curve
 from labctl.metrology.error_curves import ErrorCurve, total_u
 from labctl.reports.summary import MOST_POINTS_PLOTTED, Summary, labelled
@@ -14,24 +13,24 @@ from labctl.results import Column, Figure, Series, Table
 _MOST_POINTS_LISTED = 100
 
 
-def curve_summary(found: ErrorCurve, file: PointsFile) -> Summary:
+def curve_summary(found: ErrorCurve) -> Summary:
     tables = []
-    if np.size(file.points.indication) <= _MOST_POINTS_LISTED:
-        tables.append(_points_table(found, file))
+    if np.size(found.points.indication) <= _MOST_POINTS_LISTED:
+        tables.append(_points_table(found))
     if found.curve:
         tables.append(_coefficients_table(found.curve))
     if found.at:
-        tables.append(_readings_table(found, file))
+        tables.append(_readings_table(found))
     return Summary(
         tables=tuple(tables),
-        statements=tuple(_statements(found, file)),
-        figure=_figure(found, file),
-        values=_values(found, file),
-        warnings=file.warnings + found.warnings,
+        statements=tuple(_statements(found)),
+        figure=_figure(found),
+        values=_values(found),
+        warnings=found.warnings,
     )
 
 
-def _values(found: ErrorCurve, file: PointsFile) -> dict[str, object]:
+def _values(found: ErrorCurve) -> dict[str, object]:
     curve, formulas = found.curve, found.formulas
     test = curve.test if curve else None
     return {
@@ -43,8 +42,8 @@ def _values(found: ErrorCurve, file: PointsFile) -> dict[str, object]:
         "passes_cg18": test.passes_cg18 if test else None,
         "at": [point._asdict() for point in found.at],
         "range": [found.trace[0].reading, found.trace[-1].reading],
-        "indication_unit": file.indication_unit,
-        "error_unit": file.error_unit,
+        "indication_unit": found.points.indication_unit,
+        "error_unit": found.points.error_unit,
         "trials": found.trials,
         "formulas": formulas
         and {
@@ -57,14 +56,15 @@ def _values(found: ErrorCurve, file: PointsFile) -> dict[str, object]:
     }
 
 
-def _statements(found: ErrorCurve, file: PointsFile) -> Iterator[str]:
+def _statements(found: ErrorCurve) -> Iterator[str]:
     low, high = found.trace[0].reading, found.trace[-1].reading
-    extent = f"For R from {low:.12g} to {high:.12g} {file.indication_unit}".rstrip()
+    extent = f"For R from {low:.12g} to {high:.12g} {found.points.indication_unit}".rstrip()
     if not found.curve or not found.formulas:
         yield f"{extent}, E and u are interpolated linearly between the points."
         return
     yield from _verdicts(found.curve)
-    yield f"{extent}{f', in {file.error_unit}' if file.error_unit else ''}:"
+    unit = found.points.error_unit
+    yield f"{extent}, in {unit}:" if unit else f"{extent}:"
     yield f"  E(R) = {found.formulas.error}"
     yield f"  u(R) = {found.formulas.u}"
     method = f"{found.trials} Monte Carlo trials" if found.trials else "the covariance"
@@ -85,11 +85,11 @@ def _verdicts(curve: Curve) -> Iterator[str]:
         yield f"Ordinary least squares at ν = {curve.dof}: the residuals give u, and no χ²."
 
 
-def _points_table(found: ErrorCurve, file: PointsFile) -> Table:
-    points, unit = file.points, file.error_unit
+def _points_table(found: ErrorCurve) -> Table:
+    points, unit = found.points, found.points.error_unit
     data = {"indication": points.indication, "error": points.error}
     columns = [
-        Column(key="indication", heading="Indication", unit=file.indication_unit),
+        Column(key="indication", heading="Indication", unit=found.points.indication_unit),
         Column(key="error", heading="Error", unit=unit, uncertainty="u"),
     ]
     if points.u is not None:
@@ -120,22 +120,22 @@ def _coefficients_table(curve: Curve) -> Table:
     )
 
 
-def _readings_table(found: ErrorCurve, file: PointsFile) -> Table:
+def _readings_table(found: ErrorCurve) -> Table:
     return Table(
         key="at",
         title="At the readings asked for",
         columns=(
-            Column(key="reading", heading="Reading", unit=file.indication_unit),
-            Column(key="error", heading="Error", unit=file.error_unit, uncertainty="u"),
-            Column(key="u", heading="u", unit=file.error_unit, uncertainty="u"),
+            Column(key="reading", heading="Reading", unit=found.points.indication_unit),
+            Column(key="error", heading="Error", unit=found.points.error_unit, uncertainty="u"),
+            Column(key="u", heading="u", unit=found.points.error_unit, uncertainty="u"),
             Column(key="extrapolated", heading="Extrapolated"),
         ),
         rows=tuple(point._asdict() for point in found.at),
     )
 
 
-def _figure(found: ErrorCurve, file: PointsFile) -> Figure:
-    points = file.points
+def _figure(found: ErrorCurve) -> Figure:
+    points = found.points
     every = math.ceil(np.size(points.indication) / MOST_POINTS_PLOTTED)
     x, y, bars = (
         tuple(np.asarray(column)[::every].tolist())
@@ -160,7 +160,7 @@ def _figure(found: ErrorCurve, file: PointsFile) -> Figure:
     return Figure(
         key="curve",
         title="Error of indication",
-        x_label=labelled("Indication", file.indication_unit),
-        y_label=labelled("Error", file.error_unit),
+        x_label=labelled("Indication", found.points.indication_unit),
+        y_label=labelled("Error", found.points.error_unit),
         series=tuple(series),
     )

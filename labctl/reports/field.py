@@ -12,13 +12,12 @@ from labctl.results import Column, Figure, Series, Table
 from labctl.uncertainty import statement
 
 
-def field_summary(series: CorrectedSeries, session: str, simulated: bool) -> Summary:
+def field_summary(series: CorrectedSeries) -> Summary:
     counts = {flag: int(marks.sum()) for flag, marks in series.flags.items()}
     total = series.total
-    marked = f"Session {session} is SIMULATED: it says nothing about a real gauge."
     return Summary(
         tables=(_rows_table(series, counts), *([terms_table(total)] if total else [])),
-        statements=tuple(_statements(series, f"{session}{' (SIMULATED)' if simulated else ''}")),
+        statements=tuple(_statements(series)),
         figure=_figure(series),
         values={
             "rows": series.values.size,
@@ -26,11 +25,11 @@ def field_summary(series: CorrectedSeries, session: str, simulated: bool) -> Sum
             "U_total_mm": total.U if total else None,
             "uncorrected_total_mm": series.uncorrected_total_mm,
             "flags": counts,
-            "session": session,
-            "simulated": simulated,
+            "session": series.session,
+            "simulated": series.simulated,
             "note": LEFT_OUT_OF_U,
         },
-        warnings=(marked,) * simulated + series.warnings,
+        warnings=series.warnings,
     )
 
 
@@ -44,8 +43,8 @@ def _rows_table(series: CorrectedSeries, counts: dict[str, int]) -> Table:
     )
 
 
-def _statements(series: CorrectedSeries, calibration: str) -> Iterator[str]:
-    yield f"Calibration: {calibration}"
+def _statements(series: CorrectedSeries) -> Iterator[str]:
+    yield f"Calibration: {series.session}{' (SIMULATED)' if series.simulated else ''}"
     if total := series.total:
         yield f"As recorded: {series.uncorrected_total_mm:z.2f} mm"
         yield f"Corrected: {statement(total.value, total.U, 'mm')} ({coverage(total)})"

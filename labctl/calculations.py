@@ -1,0 +1,133 @@
+"""The commands `budget`, `rim`, `fit`, `compare` and `correct`, as functions of the same names.
+
+Each reads the command's file and takes its options. Bad input raises `InputError`, and what the
+command would warn of is in the result's `warnings`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from labctl.errors import InputError
+from labctl.files.budget_file import evaluate_budget as budget
+from labctl.files.extending import check_target
+from labctl.files.field_data import correct_file
+from labctl.files.rim_points import load_rim as rim
+from labctl.files.stated_results import read_points, read_results, read_stability
+from labctl.files.text import blaming
+from labctl.metrology import comparison
+from labctl.metrology.error_curves import ErrorCurve, fit_errors, interpolate_errors
+from labctl.metrology.field import EMPTYING_MM, CorrectedSeries, Kind
+
+__all__ = ["budget", "compare", "correct", "fit", "rim"]
+
+
+def fit(
+    path: Path | str,
+    *,
+    degree: int | None = None,
+    through_zero: bool = False,
+    u_zero: float = 0.0,
+    model_term: float = 0.0,
+    interpolate: bool = False,
+    at: Sequence[float] = (),
+    trials: int | None = None,
+    seed: int = 0,
+    k: float | None = None,
+    decimal: str | None = None,
+) -> ErrorCurve:
+    """An error curve from the columns indication, error and, if known, their uncertainties."""
+    if interpolate and (degree is not None or through_zero or u_zero or model_term or trials):
+        raise InputError("--interpolate fits nothing, so it takes none of the options of a fit")
+    points, warnings = read_points(path, decimal, k)
+    with blaming(str(path)):
+        if interpolate:
+            found = interpolate_errors(points, at)
+        else:
+            found = fit_errors(
+                points,
+                at,
+                degree=1 if degree is None else degree,
+                through_zero=through_zero,
+                model_term=model_term,
+                u_zero=u_zero,
+                trials=trials,
+                seed=seed,
+            )
+    return replace(found, warnings=warnings + found.warnings)
+
+
+def compare(
+    path: Path | str,
+    *,
+    u_instability: float | None = None,
+    stability: Path | str | None = None,
+    u_terms: Sequence[float] = (),
+    keep_all: bool = False,
+    k: float | None = None,
+    decimal: str | None = None,
+) -> comparison.Comparison:
+    """A comparison of the columns lab, value, and u or U with k.
+
+    The travelling standard's instability is given whole, or made from the `stability` results in
+    another file and further `u_terms`.
+    """
+    if u_instability is not None and (stability or len(u_terms)):
+        raise InputError("give the instability whole, or by --stability and --u-term, not both")
+    read = read_results(path, decimal, k)
+    if u_instability is None:
+        repeats = read_stability(stability, read.unit, decimal) if stability else ()
+        u_instability = comparison.instability(repeats, u_terms)
+    with blaming(str(path)):
+        found = comparison.compare(
+            read.labs,
+            read.values,
+            read.u,
+            u_instability=u_instability,
+            include=read.include,
+            keep_all=keep_all,
+        )
+    return replace(found, unit=read.unit, warnings=read.warnings + found.warnings)
+
+
+def correct(
+    path: Path | str,
+    *,
+    session: str,
+    column: str,
+    kind: Kind,
+    out: Path | str,
+    db: Path | str = "labctl.db",
+    missing: Sequence[float] = (),
+    emptying_mm: float = EMPTYING_MM,
+    interval_s: float | None = None,
+    resolution: float | None = None,
+    decimal: str | None = None,
+) -> CorrectedSeries:
+    """Copy a table of field readings to `out`, with `column` corrected by a stored session."""
+    from labctl.records import Records
+
+    check_target(Path(out), Path(db))
+    with Records(Path(db)) as records:
+        stored = records.load(session)
+        result = stored.result
+    if result is None:
+        raise InputError(f"session {stored.name} is not complete, so it has no calibration")
+    if result.correction is None:
+        raise InputError(f"session {stored.name} gives no correction for field readings")
+    series = correct_file(
+        path,
+        column,
+        kind,
+        result.correction,
+        out,
+        simulated=stored.simulated,
+        decimal=decimal,
+        missing=missing,
+        interval_s=interval_s,
+        emptying_mm=emptying_mm,
+        resolution=resolution,
+    )
+    marked = f"Session {stored.name} is SIMULATED: it says nothing about a real gauge."
+    warnings = (marked,) * stored.simulated + series.warnings
+    return replace(series, session=stored.name, simulated=stored.simulated, warnings=warnings)
