@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 from drivers.errors import InstrumentError
 from labctl import __version__
 from labctl.bench.acquisition import acquire
-from labctl.bench.events import Event, Listener, Started
+from labctl.bench.events import Event, Listener, Started, Warned
 from labctl.bench.history import Admission, History, Segment
 from labctl.bench.inbox import Inbox
 from labctl.bench.installation import installation
@@ -23,7 +23,7 @@ from labctl.bench.request import Request
 from labctl.bench.settings import BenchSettings
 from labctl.bench.setup import Setup
 from labctl.bench.signals import stopping_on_signals
-from labctl.bench.standards import objections
+from labctl.bench.standards import lacks_register, objections
 from labctl.bench.surroundings import Surroundings
 from labctl.bench.tape import Stopped
 from labctl.errors import InputError, LabctlError, RunStopped, UnfitEquipment
@@ -31,6 +31,11 @@ from labctl.records import Records
 from labctl.records.entries import Kind, encode
 from labctl.records.journal import Journal
 from labctl.records.verify import verify
+
+_NO_REGISTER = (
+    "This database has no equipment register, so the ids in the bench file bring no certificates. "
+    "See: labctl equipment import"
+)
 
 
 def ignore(time_s: float, event: Event) -> None:
@@ -176,6 +181,9 @@ class _Stretch:
         self.tape.begin_storing()
         title = find_procedure(self.history.header.procedure).title
         self.tape.publish(Started(self.journal.session, title, setup.simulated))
+        if lacks_register(setup):
+            self.tape.remark(Kind.WARNING, _NO_REGISTER.encode())
+            self.tape.publish(Warned(_NO_REGISTER, False))
 
     def _label(self, setup: Setup) -> bytes:
         header = self.history.header

@@ -8,10 +8,20 @@ from typing import Annotated, NoReturn
 import typer
 
 from labctl import __version__
-from labctl.cli import bench, budget, calculations, correct, run, sessions, simulate
+from labctl.cli import (
+    archive,
+    bench,
+    budget,
+    calculations,
+    correct,
+    equipment,
+    run,
+    sessions,
+    simulate,
+)
 from labctl.errors import LabctlError
 
-_MODULES = (run, bench, simulate, sessions, budget, calculations, correct)
+_MODULES = (run, bench, simulate, sessions, equipment, archive, budget, calculations, correct)
 
 app = typer.Typer(
     no_args_is_help=True,

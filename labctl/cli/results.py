@@ -6,6 +6,7 @@ from pathlib import Path
 from labctl.cli.output import print_json, print_table, say, say_wrapped, tell, warn
 from labctl.records import Session
 from labctl.reports.folder import write_folder
+from labctl.reports.listings import session_facts
 from labctl.results import SIMULATED, Result
 
 
@@ -20,20 +21,6 @@ def result_json(result: Result | None) -> dict[str, object]:
         **result.details,
         **words,
         "budgets": [[budget.model_dump() for budget in point.budgets] for point in result.points],
-    }
-
-
-def session_json(session: Session) -> dict[str, object]:
-    return {
-        "session": session.name,
-        "procedure": session.procedure,
-        "status": session.status,
-        "simulated": session.simulated,
-        "started": session.started.isoformat(timespec="seconds"),
-        "gauge_model": session.gauge_model,
-        "gauge_serial": session.gauge_serial,
-        "customer": session.customer,
-        "operator": session.operator,
     }
 
 
@@ -54,7 +41,7 @@ def show_session(
 ) -> None:
     result = session.result
     if as_json:
-        print_json(result_json(result) | session_json(session))
+        print_json(result_json(result) | session_facts(session))
     else:
         say(
             f"\nSession {session.name}, {session.status}: {session.gauge_model}, "

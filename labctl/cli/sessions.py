@@ -15,14 +15,13 @@ _PROBLEMS_SHOWN = 20
 def sessions(db: Db = DEFAULT_DB, as_json: AsJson = False) -> None:
     """List the sessions, oldest first."""
     from labctl.cli.output import print_json, print_table, say
-    from labctl.cli.results import session_json
     from labctl.records import Records
-    from labctl.reports.listings import sessions_table
+    from labctl.reports.listings import session_facts, sessions_table
 
     with Records(db) as records:
         found = records.sessions()
     if as_json:
-        print_json({"sessions": [session_json(session) for session in found]})
+        print_json({"sessions": [session_facts(session) for session in found]})
     elif found:
         print_table(sessions_table(found))
     else:
@@ -45,9 +44,9 @@ def show(
     """Show a session's result, or the readings of an unfinished one."""
     from labctl.bench.history import History
     from labctl.cli.output import print_json, print_table, say
-    from labctl.cli.results import result_json, session_json, show_session
+    from labctl.cli.results import result_json, show_session
     from labctl.records import Records
-    from labctl.reports.listings import readings_tables, wire_table
+    from labctl.reports.listings import readings_tables, session_facts, wire_table
 
     with Records(db) as records:
         found = records.load(session)
@@ -57,7 +56,7 @@ def show(
         readings = readings_tables(records, found) if full or not found.result else []
         if as_json and readings:
             rows = {table.key: table.rows for table in readings}
-            return print_json(result_json(found.result) | session_json(found) | {"readings": rows})
+            return print_json(result_json(found.result) | session_facts(found) | {"readings": rows})
         show_session(found, as_json=as_json, out=out, in_full=full)
         for table in readings:
             print_table(table)
@@ -72,8 +71,9 @@ def replay(session: SessionName, db: Db = DEFAULT_DB, as_json: AsJson = False) -
     """Run a session again from its journal, and compare."""
     from labctl.bench.replay import replay as replay_session
     from labctl.cli.output import print_json, print_table, say, warn
-    from labctl.cli.results import result_json, session_json
+    from labctl.cli.results import result_json
     from labctl.records import Records
+    from labctl.reports.listings import session_facts
 
     with Records(db) as records:
         found = records.load(session)
@@ -89,7 +89,7 @@ def replay(session: SessionName, db: Db = DEFAULT_DB, as_json: AsJson = False) -
             "difference": again.difference,
             "wire_difference": again.wire_difference,
         }
-        print_json(result_json(again.result) | session_json(found) | verdict)
+        print_json(result_json(again.result) | session_facts(found) | verdict)
     else:
         if again.result:
             print_table(again.result.tables[0])

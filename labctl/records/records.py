@@ -118,6 +118,22 @@ class Records:
                 return
             first = part[-1].number + 1
 
+    def backup(self, target: Path | str | None = None) -> Path:
+        """Copy the database to a new file, or under a dated name into a folder or beside itself."""
+        path = self.database.path
+        if path is None or not path.exists():
+            raise InputError(f"There is no database {path}. Name yours with --db.")
+        self.database.check()
+        target = Path(target or path.parent)
+        if target.is_dir():
+            target /= f"{path.stem}-{datetime.now().astimezone():%Y%m%d-%H%M%S}{path.suffix}"
+        if target.exists():
+            raise InputError(f"{target} exists already, and a backup replaces nothing.")
+        if not target.absolute().parent.is_dir():
+            raise InputError(f"{target}: there is no folder {target.parent}.")
+        self.database.copy_to(target)
+        return target
+
     @contextmanager
     def claim(self, session: str) -> Iterator[None]:
         """Mark a session as running, by a lock that the system lifts if the process dies."""

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from labctl.reports.tables import file_stem, write_csv
-from labctl.results import SIMULATED, Result, Table
+from labctl.reports.tables import file_stem, table_note, write_csv
+from labctl.results import Figure, Result, Table
 
 
 def write_folder(result: Result, folder: Path, name: str, *, simulated: bool) -> list[Path]:
@@ -23,10 +23,20 @@ def write_tables(
     tables: Sequence[Table], first: Path, conventions: str, *, simulated: bool
 ) -> list[Path]:
     """The first table goes to `first`, the others beside it under their keys."""
-    note = f"{SIMULATED if simulated else ''} {conventions}".strip()
+    note = table_note(conventions, simulated=simulated)
     paths = [first, *(_beside(first, table.key, ".csv") for table in tables[1:])]
     for table, path in zip(tables, paths, strict=True):
         write_csv(table, path, note)
+    return paths
+
+
+def write_figures(figures: Sequence[tuple[Figure, bool]], first: Path) -> list[Path]:
+    """Each figure comes with whether it is simulated. Those after the first are numbered."""
+    from labctl.reports.figures import save_figure
+
+    paths = [first, *(_beside(first, str(n), first.suffix) for n in range(2, len(figures) + 1))]
+    for (figure, simulated), path in zip(figures, paths, strict=True):
+        save_figure(figure, path, simulated=simulated)
     return paths
 
 

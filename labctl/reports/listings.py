@@ -21,6 +21,20 @@ def plain_table(key: str, title: str, rows: Sequence[dict[str, Cell]], note: str
     return Table(key=key, title=title, columns=columns, rows=tuple(rows), note=note)
 
 
+def session_facts(session: Session) -> dict[str, Cell]:
+    return {
+        "session": session.name,
+        "procedure": session.procedure,
+        "status": session.status,
+        "simulated": session.simulated,
+        "started": session.started.isoformat(timespec="seconds"),
+        "gauge_model": session.gauge_model,
+        "gauge_serial": session.gauge_serial,
+        "customer": session.customer,
+        "operator": session.operator,
+    }
+
+
 def sessions_table(sessions: Iterable[Session]) -> Table:
     rows: list[dict[str, Cell]] = [
         {

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from labctl.results import Cell, Column, Table
+from labctl.results import SIMULATED, Cell, Column, Table
 from labctl.uncertainty.rounding import rounded_text
 
 NO_VALUE = "–"
@@ -41,15 +41,21 @@ def is_numeric(table: Table, column: Column) -> bool:
     return any(isinstance(row.get(column.key), int | float) for row in table.rows)
 
 
+def unrounded_rows(table: Table, note: str = "") -> list[list[Cell]]:
+    """Headings with their units, then the rows. A `note` fills a last column, to stay with each."""
+    headings: list[Cell] = [*map(heading, table.columns)]
+    rows = [[row.get(column.key) for column in table.columns] for row in table.rows]
+    return [[*headings, "Note"], *([*row, note] for row in rows)] if note else [headings, *rows]
+
+
+def table_note(conventions: str, *, simulated: bool) -> str:
+    return f"{SIMULATED if simulated else ''} {conventions}".strip()
+
+
 def write_csv(table: Table, path: Path, note: str = "") -> None:
-    """Unrounded, with units in the headers. A `note` fills a last column, to stay with each row."""
-    notes = [note] if note else []
     # The byte-order mark makes Excel read UTF-8.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(map(_inert, [*map(heading, table.columns), *(["Note"] if note else [])]))
-        for row in table.rows:
-            writer.writerow(map(_inert, [*(row.get(c.key) for c in table.columns), *notes]))
+        csv.writer(file).writerows(map(_inert, row) for row in unrounded_rows(table, note))
 
 
 def file_stem(text: str) -> str:

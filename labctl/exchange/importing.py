@@ -1,0 +1,85 @@
+"""Taking a bundle into a database: whole or not at all."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from sqlalchemy import Connection
+
+from labctl.bench.history import History
+from labctl.errors import InputError, LabctlError
+from labctl.exchange.bundle import damaged, reading_bundle
+from labctl.records import Records, Session
+from labctl.records.entries import Entry
+from labctl.records.journal import store
+from labctl.records.verify import verify
+
+_ENTRIES_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True)
+class Imported:
+    """`added` counts the journal entries that were new to the database."""
+
+    session: str
+    added: int
+
+
+def import_bundle(records: Records, path: Path | str) -> Imported:
+    """A session that is there already is only extended, if it has been resumed elsewhere."""
+    records.database.check()
+    with Records(None) as trial:
+        session = _try_out(trial, Path(path))
+        with records.claim(session.name):
+            known = _entries_in_common(records, trial, session, Path(path))
+            if known < session.entries:
+                with records.database.writing() as connection:
+                    _store(connection, session.name, trial.entries(session.name, first=known + 1))
+    return Imported(session.name, session.entries - known)
+
+
+def _try_out(trial: Records, path: Path) -> Session:
+    """Read the bundle into a database of its own, and there do all that a listing would."""
+    with reading_bundle(path) as (manifest, entries):
+        try:
+            with trial.database.writing() as connection:
+                _store(connection, manifest.session, entries)
+        except InputError:
+            raise
+        except Exception as error:
+            # Whoever wrote the journal also made its seal, so the entries may hold anything.
+            raise damaged(path, "its journal holds an entry that cannot be read") from error
+    try:
+        session, history = trial.load(manifest.session), History.load(trial, manifest.session)
+        is_whole = history.setup and history.segments and not verify(trial, session.name)
+        has_result = session.result is not None
+    except LabctlError as error:
+        raise damaged(path, "its journal cannot be read by this release") from error
+    if not is_whole or not (has_result or session.status in ("aborted", "interrupted")):
+        raise damaged(path, "its journal is not that of a session")
+    return session
+
+
+def _store(connection: Connection, session: str, entries: Iterator[Entry]) -> None:
+    while part := list(islice(entries, _ENTRIES_AT_ONCE)):
+        store(connection, session, part)
+
+
+def _entries_in_common(records: Records, trial: Records, session: Session, path: Path) -> int:
+    here = next((each for each in records.sessions() if each.name == session.name), None)
+    if here is None:
+        return 0
+    if problems := verify(records, here.name):
+        raise InputError(
+            f"{path}: the database has this session, but damaged ({problems[0]}). "
+            "Import into another database with --db."
+        )
+    common = min(here.entries, session.entries)
+    ours, theirs = (next(r.entries(here.name, first=common, last=common)) for r in (records, trial))
+    if ours != theirs or (here.status == "complete" and common < session.entries):
+        raise InputError(
+            f"{path}: the database has session {here.name} with another journal; was it resumed "
+            "in both places? Import into another database with --db."
+        )
+    return common

@@ -1,0 +1,1 @@
+"""The equipment register: weights and instruments, their calibrations, and every change to them."""

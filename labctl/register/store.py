@@ -1,0 +1,107 @@
+"""Reading the register, and adding revisions to it."""
+
+import difflib
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import Connection, select
+
+from labctl.errors import InputError, StorageError
+from labctl.records import Records
+from labctl.register.differences import Difference, differences
+from labctl.register.items import Item
+from labctl.register.schema import equipment
+
+# Takes the register by id, and gives the items as they are to stand.
+Edit = Callable[[Mapping[str, Item]], Iterable[Item]]
+
+
+@dataclass(frozen=True)
+class Revision:
+    item: Item
+    changed: datetime
+    by: str
+    why: str
+    differences: list[Difference]
+
+
+def items(records: Records) -> list[Item]:
+    """Every item as it stands, in the order of entry."""
+    with records.database.reading() as connection:
+        return list(_current(connection).values())
+
+
+def find(register: Mapping[str, Item], name: str) -> Item:
+    if name in register:
+        return register[name]
+    nearest = difflib.get_close_matches(name, register, n=1)
+    hint = f"Is it {nearest[0]!r}?" if nearest else "See: labctl equipment"
+    raise InputError(f"The register has no {name!r}. {hint}")
+
+
+def revisions(records: Records, name: str) -> list[Revision]:
+    """One item's states, oldest first."""
+    query = select(equipment).where(equipment.c.id == name).order_by(equipment.c.revision)
+    with records.database.reading() as connection:
+        find(_current(connection), name)
+        rows = connection.execute(query).all()
+    found: list[Revision] = []
+    for row in rows:
+        item, changed = _item(row.id, row.content), datetime.fromisoformat(row.changed)
+        changes = differences(found[-1].item if found else None, item)
+        found.append(Revision(item, changed, row.changed_by, row.reason, changes))
+    return found
+
+
+def revise(records: Records, edit: Edit, *, by: str, why: str = "") -> list[Revision]:
+    """Store all that the edit changes, or nothing. Replacing a value needs a reason."""
+    if not by.strip():
+        raise InputError("Say who makes this entry, with --by.")
+    # A first try, so that a refusal does not even create the database.
+    with records.database.reading() as connection:
+        if not _revised(_current(connection), edit, by, why):
+            return []
+    with records.database.writing() as connection:
+        made = _revised(_current(connection), edit, by, why)
+        for revision in made:
+            row = {
+                "id": revision.item.id,
+                "content": revision.item.model_dump_json(by_alias=True),
+                "changed": revision.changed.isoformat(timespec="seconds"),
+                "changed_by": revision.by,
+                "reason": revision.why,
+            }
+            connection.execute(equipment.insert(), row)
+    return made
+
+
+def _revised(register: Mapping[str, Item], edit: Edit, by: str, why: str) -> list[Revision]:
+    now = datetime.now().astimezone()
+    made = []
+    for item in edit(register):
+        changes = differences(register.get(item.id), item)
+        replaced = [change for change in changes if change.old is not None]
+        if replaced and not why.strip():
+            raise InputError(
+                f"This would change what is registered for {item.id} ({replaced[0]}). "
+                "Say why with --why; the old value is kept."
+            )
+        if changes:
+            made.append(Revision(item, now, by.strip(), why.strip(), changes))
+    return made
+
+
+def _current(connection: Connection) -> dict[str, Item]:
+    query = select(equipment.c.id, equipment.c.content).order_by(equipment.c.revision)
+    latest = {row.id: row.content for row in connection.execute(query)}
+    return {name: _item(name, content) for name, content in latest.items()}
+
+
+def _item(name: str, content: str) -> Item:
+    try:
+        return Item.model_validate_json(content)
+    except ValueError as error:
+        raise StorageError(
+            f"The register's entry for {name} is damaged. Restore the database from a backup."
+        ) from error
