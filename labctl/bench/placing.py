@@ -120,7 +120,7 @@ class Placer:
                 # Go back first, so that the load is again approached from the side intended.
                 doubted |= self.place(before).kept
             self._instruct(load, self._standing)
-        self._bench.stop(f"The gauge keeps showing another load than {_name(load)}.")
+        return self._bench.stop(f"The gauge keeps showing another load than {_name(load)}.")
 
     def _arrive(self, load: Load, level_mm: float, right: bool) -> None:
         self._standing = load
@@ -164,7 +164,9 @@ class Placer:
         """The nearest of the loads, if it is near enough; of equals, the first."""
         nearest = min(loads, key=lambda load: abs(self._excess_g(level_mm, load)))
         share = _KNOWN_GAIN if self._gains else _UNKNOWN_GAIN
-        scatter_g = 2 * self._watch.band_mm * self._g_per_mm
+        # Beyond the heaviest load learnt, that load's scatter grows with the gain taken from it.
+        reach = max(1.0, nearest.nominal_g / max(self._gains)) if self._gains else 1.0
+        scatter_g = (1 + reach) * self._watch.band_mm * self._g_per_mm
         allowed_g = max(self._lightest_g / 2, scatter_g + share * nearest.nominal_g)
         return nearest if abs(self._excess_g(level_mm, nearest)) <= allowed_g else None
 
@@ -189,6 +191,7 @@ class Placer:
             detail=f"It should carry {_name(load)}. Keep the reading only if it does; "
             "the result will say so.",
             choices=("redo", "keep", STOP),
+            load=load,
         )
         answer = self._bench.ask(question).choice
         self._bench.record_quietly(

@@ -133,6 +133,11 @@ class GaugeWatch:
         self.forget()
 
     @property
+    def latest(self) -> GaugeReading | None:
+        """The last weighing, settled or not, unless it was spoiled."""
+        return self._window[-1] if self._window else None
+
+    @property
     def due_s(self) -> float:
         """When the next poll will be made."""
         return self._due_s

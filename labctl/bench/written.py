@@ -20,7 +20,7 @@ _ROOM_COLUMNS = (
 
 
 def first_column(table: InputTable, *names: str) -> str:
-    """The first of these that the table has; else the first, whose use then says what is missing."""
+    """The first of these that the table has; else the first, whose use says what is missing."""
     return next(filter(table.has, names), names[0])
 
 

@@ -1,7 +1,7 @@
 """Loads made of standard weights, and what is known of their mass (OIML R 111, EURAMET cg-18)."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import accumulate
 from typing import Literal
@@ -103,6 +103,14 @@ def _micrograms(grams: float) -> int:
 
 def is_certified(weight: Weight) -> bool:
     return weight.conventional_g is not None and weight.U_g is not None
+
+
+def class_statement(used: Iterable[Weight]) -> Iterator[str]:
+    """A sentence naming the weights that have no certified mass, if there are any."""
+    weights = {weight.marking: weight for weight in used}
+    if by_class := [marking for marking, weight in weights.items() if not is_certified(weight)]:
+        which = "all weights" if len(by_class) == len(weights) else ", ".join(by_class)
+        yield f"Nominal values, within the tolerance of the OIML class, were used for {which}."
 
 
 def mpe_g(weight: Weight) -> float:

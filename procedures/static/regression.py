@@ -30,8 +30,8 @@ class Regression:
                 self.model_term_g * _MODEL_TERM_GROWTH, findings.interval_g / 20
             )
             self.line = self._fit()
-        dof = sum(scatter.dof for scatter in findings.repeatability.own.values())
-        self.k = coverage_factor(dof or math.inf)
+        self._dof = sum(own.dof for own in findings.repeatability.own.values()) or math.inf
+        self.k = coverage_factor(self._dof)
         self.U_error = envelope(self.indications_g, [load.error.U for load in loads])
         # The larger of GUM and Monte Carlo, so that the formula covers whichever is stated.
         widest = [max(load.rain.U, load.stated_U_rain_mm) for load in loads]
@@ -56,8 +56,14 @@ class Regression:
         return self.correction.coefficients[1]
 
     @property
+    def k_coefficient(self) -> float:
+        """Only the line's part of the variance rests on few readings (Welch–Satterthwaite)."""
+        of_line = self.line.covariance[1][1] * (self.coefficient / (1 - self.slope)) ** 2
+        return coverage_factor(self._dof * (self.correction.covariance[1][1] / of_line) ** 2)
+
+    @property
     def U_coefficient(self) -> float:
-        return self.k * math.sqrt(self.correction.covariance[1][1])
+        return self.k_coefficient * math.sqrt(self.correction.covariance[1][1])
 
     @property
     def largest_residual_g(self) -> float:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from labctl.bench.orifice import scale_statement, scale_text
-from labctl.metrology.weights import is_certified, mass_text
+from labctl.metrology.weights import class_statement, mass_text
 from labctl.uncertainty import rounded_text
 from procedures.static.findings import Findings
 from procedures.static.regression import Regression
@@ -21,8 +21,9 @@ _ENOUGH_PLACINGS = 5
 
 def conventions(findings: Findings) -> str:
     water, rim = findings.scale.water_density, findings.scale.rim_diameter
+    scale = scale_text(findings.setup.gauge, findings.plan.orifice)
     return (
-        f"Water {water.value:.6g} kg/m³; {scale_text(findings.setup.gauge, findings.plan.orifice)}; "
+        f"Water {water.value:.6g} kg/m³; {scale}; "
         f"rim {rim.value:.6g} mm, {'measured' if findings.plan.rim else 'not measured'}."
     )
 
@@ -42,9 +43,9 @@ def formulas(regression: Regression) -> tuple[str, ...]:
     top_g, top_mm = max(regression.indications_g), max(regression.readings_mm)
     return (
         f"E = {error}, for a net indication I up to {top_g / 1000:.3g} kg",
-        f"U(E) = {_line(_size(U_error.constant) + ' g', _size(1000 * U_error.slope) + ' g/kg × I')}",
+        f"U(E) = {_size(U_error.constant)} g + {_size(1000 * U_error.slope)} g/kg × I",
         f"P = {rain}, for a net reading R up to {top_mm:.0f} mm",
-        f"U(P) = {_line(_size(U_rain.constant) + ' mm', _size(U_rain.slope) + ' × R')}",
+        f"U(P) = {_size(U_rain.constant)} mm + {_size(U_rain.slope)} × R",
     )
 
 
@@ -79,9 +80,8 @@ def warnings(findings: Findings) -> tuple[str, ...]:
 
 def _tare(findings: Findings) -> Iterator[str]:
     if findings.tare_mm:
-        yield f"Indications are net of the zero, which read {findings.tare_mm:.1f} mm.".replace(
-            "-", "−"
-        )
+        zero = f"{findings.tare_mm:z.1f} mm".replace("-", "−")
+        yield f"Indications are net of the zero, which read {zero}."
 
 
 def _water(findings: Findings) -> str:
@@ -122,19 +122,17 @@ def _tests(findings: Findings) -> Iterator[str]:
     if findings.reversibility:
         largest = _size(findings.reversibility.largest_g)
         yield f"The largest difference between falling and rising load is {largest} g."
-    weights = {weight.marking: weight for load in findings.loads for weight in load.test.load}
-    if by_class := [marking for marking, weight in weights.items() if not is_certified(weight)]:
-        which = "All weights" if len(by_class) == len(weights) else f"Weights {', '.join(by_class)}"
-        yield f"{which} count at their nominal values, within the tolerance of their OIML class."
+    yield from class_statement(weight for load in findings.loads for weight in load.test.load)
 
 
 def _fit(regression: Regression) -> Iterator[str]:
     yield (
         f"The correction coefficient, the slope of rainfall P against reading R, is "
         f"{_rounded(regression.coefficient, regression.U_coefficient)} with U = "
-        f"{_size(regression.U_coefficient)}. The slope of the error E is "
+        f"{_size(regression.U_coefficient)} (k = {regression.k_coefficient:.2f}). "
+        "The slope of the error E is "
         f"{_rounded(1000 * regression.slope, 1000 * regression.U_slope)} g/kg with U = "
-        f"{_size(1000 * regression.U_slope)} g/kg (both k = {regression.k:.2f})."
+        f"{_size(1000 * regression.U_slope)} g/kg (k = {regression.k:.2f})."
     )
     if regression.line.dof:
         added = (

@@ -1,0 +1,81 @@
+"""The sentences of an increments result, which go on the certificate as they are."""
+
+from collections.abc import Iterator
+
+from labctl.bench.orifice import scale_statement
+from labctl.metrology.weights import class_statement, mass_text
+from labctl.uncertainty import rounded_text
+from procedures.increments.findings import Findings
+
+METHOD = (
+    "Small standard weights were put on the gauge one after another and left there, to stand for "
+    "an amount of rain and, by their timing, for an intensity (WMO, Calibration of Precipitation "
+    "Instruments, part 3, example 1). The error is the gauge's value less the reference. Nothing "
+    "is repeated, so the whole budget is of type B."
+)
+
+# Ten steps scatter this much more than their true standard deviation about once in fifty.
+_EXCESS_SCATTER = 1.5
+
+
+def statements(findings: Findings) -> Iterator[str]:
+    plan, gauge = findings.plan, findings.gauge
+    yield scale_statement(gauge, plan.orifice)
+    yield "The reference tests the gauge's scale alone: neither buoyancy nor the rim is in it."
+    yield (
+        f"The budget takes from experience a repeatability of {plan.repeatability_mm:g} mm in "
+        f"full width, and a temperature effect of {plan.temperature_mm_k:g} mm/K over "
+        f"{findings.temperature_change_k:.2g} K."
+    )
+    if findings.intensity:
+        yield (
+            f"The gauge's intensity is the mean of {len(findings.intensity.readings)} values of "
+            f"{gauge.intensity_name}. The time of each placing was not taken from the gauge, and "
+            f"has a standard uncertainty of {plan.u_placing_s:g} s."
+        )
+    else:
+        yield f"The intensity was not compared: {findings.why_no_intensity}."
+    yield from class_statement(findings.weights)
+    yield findings.conditions.statement
+    yield from _monte_carlo(findings)
+
+
+def departures(findings: Findings) -> Iterator[str]:
+    if findings.start:
+        yield (
+            "An amount is the difference of two readings, so the budget holds the resolution "
+            "twice; the published example holds it once."
+        )
+
+
+def warnings(findings: Findings) -> Iterator[str]:
+    if kept := [each.marking for each in findings.increments if each.kept]:
+        yield (
+            f"The gauge's rise did not match {', '.join(kept)}, and the operator chose to keep "
+            "the reading. Every amount from there on may be wrong."
+        )
+    if restless := [each.marking for each in findings.increments if not each.settled]:
+        yield f"After {', '.join(restless)} the gauge did not settle in time; no amount is given."
+    scatter_mm, u_mm = findings.scatter_mm, findings.amounts[0].error.u
+    if scatter_mm and scatter_mm > _EXCESS_SCATTER * u_mm:
+        yield (
+            f"The amounts scatter by {scatter_mm:.2g} mm, more than the budget's {u_mm:.2g} mm, "
+            f"so U is too small. This gauge needs a repeatability_mm of {12**0.5 * scatter_mm:.2g}."
+        )
+    yield from findings.conditions.warnings
+
+
+def _monte_carlo(findings: Findings) -> Iterator[str]:
+    named = {f"the error at {mass_text(each.nominal_g)}": each.error for each in findings.amounts}
+    if findings.intensity:
+        named["the error of intensity"] = findings.intensity.error
+    failed = [
+        f"{name}, {rounded_text(run.low, error.U)} to {rounded_text(run.high, error.U)} {error.unit}"
+        for name, error in named.items()
+        if (run := error.monte_carlo) and not run.validated
+    ]
+    if failed:
+        intervals = "; ".join(failed).replace("-", "−")
+        yield f"Monte Carlo (JCGM 101) does not validate the GUM, and gives for {intervals}."
+    elif findings.plan.trials:
+        yield "Monte Carlo (JCGM 101) validates every GUM interval."
