@@ -14,12 +14,13 @@ SLOWEST = 1.15
 
 
 class Check(NamedTuple):
-    """One stated interval. `miss` is the result less the truth."""
+    """One stated interval. `miss` is the result less the truth; `shares` are the budget's."""
 
     quantity: str
     point: str
     miss: float
     U: float
+    shares: Mapping[str, float] | None = None
 
 
 OneBench = Callable[[int], Sequence[Check]]
