@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -22,3 +23,30 @@ def reference_data():
     if not folder:
         pytest.skip("LABCTL_REFERENCE_DATA is not set")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """An empty working folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture(scope="session")
+def _recorded(tmp_path_factory):
+    from labctl.records import Records
+    from tests.benches import calibrate
+    from tests.plans import SHORT_STATIC
+
+    path = tmp_path_factory.mktemp("recorded") / "labctl.db"
+    with Records(path) as records:
+        scenario = {"gauge": {"gain_error": 2e-3}}
+        return path, calibrate(plan=SHORT_STATIC, scenario=scenario, records=records).name
+
+
+@pytest.fixture
+def session(_recorded, here):
+    """The name of a short static session, whose gauge reads 0.2 % high, in ./labctl.db."""
+    path, name = _recorded
+    shutil.copy(path, here)
+    return name

@@ -29,8 +29,8 @@ def equipment_for(
     else:
         given = _as_named(settings) if register else _without_ids(settings)
     weights = [
-        registered_weight(weight, register[weight.id], day) if weight.id in register else weight
-        for weight in given.weights
+        registered_weight(named, register[named.id], day) if named.id in register else otherwise
+        for named, otherwise in zip(settings.weights, given.weights, strict=True)
     ]
     instruments = {
         role: registered_instrument(role, register[table.id], day)
