@@ -1,12 +1,13 @@
 """Turning a request into a header, and a header into surroundings to run it in."""
 
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 
 from labctl.bench.history import Header
 from labctl.bench.inbox import Inbox
+from labctl.bench.prompts import Prompt
 from labctl.bench.real import RealSurroundings, claim_bench, durable_addresses
 from labctl.bench.request import Request, load_plan
 from labctl.bench.simulation import Scenario, SimulatedSurroundings, default_settings
@@ -42,7 +43,13 @@ def make_header(request: Request, records: Records) -> Header:
 
 @contextmanager
 def surroundings_for(
-    header: Header, inbox: Inbox, start: datetime, *, speed: float | None = None, segment: int = 0
+    header: Header,
+    inbox: Inbox,
+    start: datetime,
+    *,
+    speed: float | None = None,
+    segment: int = 0,
+    earlier: Iterable[Prompt] = (),
 ) -> Iterator[Surroundings]:
     """The real bench is held against other runs for as long as the block lasts."""
     if header.scenario is None:
@@ -51,5 +58,13 @@ def surroundings_for(
     else:
         scenario = Scenario.model_validate(header.scenario)
         yield SimulatedSurroundings(
-            scenario, header.settings, header.seed, inbox, speed=speed, start=start, segment=segment
+            scenario,
+            header.settings,
+            header.seed,
+            inbox,
+            speed=speed,
+            start=start,
+            segment=segment,
+            weights=header.equipment.weights,
+            earlier=earlier,
         )

@@ -2,7 +2,7 @@
 
 import secrets
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -17,6 +17,7 @@ from labctl.bench.installation import installation
 from labctl.bench.place import local_now, make_header, surroundings_for
 from labctl.bench.plugins import find_procedure
 from labctl.bench.procedure import Outline
+from labctl.bench.prompts import Prompt
 from labctl.bench.real import durable_addresses
 from labctl.bench.recorder import Recorder
 from labctl.bench.request import Request
@@ -124,7 +125,14 @@ class _Stretch:
         self.journal.append(self.start_s, Kind.SEGMENT, "", segment.model_dump_json().encode())
         with (
             closing(self.journal),
-            surroundings_for(header, inbox, self.start, speed=speed, segment=earlier) as outside,
+            surroundings_for(
+                header,
+                inbox,
+                self.start,
+                speed=speed,
+                segment=earlier,
+                earlier=self._earlier_prompts(),
+            ) as outside,
             stopping_on_signals(inbox),
         ):
             if on_surroundings:
@@ -143,6 +151,12 @@ class _Stretch:
         if ended.status != "complete":
             raise RunStopped(self.journal.session, ended.status, ended.reason)
         return self.journal.session
+
+    def _earlier_prompts(self) -> Iterator[Prompt]:
+        """From these a simulation puts its bench back as the break left it."""
+        if self.history.segments:
+            for entry in self.records.entries(self.journal.session, kinds=[Kind.PROMPT]):
+                yield Prompt.model_validate_json(entry.data)
 
     def _acquire_and_evaluate(self) -> tuple[str, str]:
         """Returns the status and its reason; raises only while nothing has been stored."""

@@ -1,0 +1,25 @@
+"""Virtual time, which jumps from one thing that happens to the next."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable
+
+
+class Agenda:
+    def __init__(self) -> None:
+        self.now = 0.0
+        self._entries: list[tuple[float, int, Callable[[], None]]] = []
+        self._order = itertools.count()
+
+    def after(self, seconds: float, action: Callable[[], None]) -> None:
+        heapq.heappush(self._entries, (self.now + seconds, next(self._order), action))
+
+    def next_time(self) -> float:
+        return self._entries[0][0] if self._entries else math.inf
+
+    def advance_to(self, time: float) -> None:
+        while self._entries and self._entries[0][0] <= time:
+            self.now, _, action = heapq.heappop(self._entries)
+            action()
+        self.now = max(self.now, time)

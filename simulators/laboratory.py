@@ -1,0 +1,61 @@
+"""A whole simulated bench: its physics, a line to each instrument, and what befalls them."""
+
+from datetime import datetime
+from functools import partial
+
+from simulators.agenda import Agenda
+from simulators.chance import Chance
+from simulators.instruments import make_device
+from simulators.physics.bench import Hardware, PhysicalBench
+from simulators.scenario import FaultsScenario, Incident, Scenario
+from simulators.wire.faults import Faults
+from simulators.wire.line import Line
+
+
+class Laboratory:
+    """`start` is the time of day at time 0. A break cannot cross a pseudo-terminal or a socket."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        hardware: Hardware,
+        chance: Chance,
+        start: datetime,
+        *,
+        carries_breaks: bool,
+    ) -> None:
+        self.agenda = Agenda()
+        self.bench = PhysicalBench(scenario, hardware, chance)
+        self.lines: dict[str, Line] = {}
+        for role in hardware.drivers:
+            if device := make_device(role, self.bench, start, carries_breaks=carries_breaks):
+                faults = scenario.faults
+                if role in hardware.columns or (faults.roles and role not in faults.roles):
+                    faults = FaultsScenario()
+                random = chance.stream(f"faults/{role}")
+                self.lines[role] = Line(device, Faults(faults, random, device.other_talker))
+        self._to_come = [event for event in scenario.events if event.segment == chance.segment]
+        self.begin_step(None)
+
+    @property
+    def flow_ml_min(self) -> float:
+        return self.bench.flow.rate_ml_min(self.agenda.now)
+
+    def begin_step(self, step: int | None) -> None:
+        """Start the clock of the scenario's events that count from this step."""
+        for incident in self._to_come:
+            if incident.step == step:
+                self.schedule(incident)
+        self._to_come = [incident for incident in self._to_come if incident.step != step]
+
+    def schedule(self, incident: Incident) -> None:
+        self.agenda.after(incident.at_s, partial(self.suffer, incident))
+
+    def suffer(self, incident: Incident) -> None:
+        now = self.agenda.now
+        if incident.kind == "leak":
+            self.bench.flow.leak(now, incident.share)
+        elif incident.kind == "blockage":
+            self.bench.flow.block(now)
+        elif line := self.lines.get(incident.role):
+            line.suffer(incident.kind, now, incident.duration_s)

@@ -1,0 +1,119 @@
+"""The whole physical bench: what a person can do to it, and what its instruments sense."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from simulators.chance import Chance
+from simulators.physics.flow import Flow
+from simulators.physics.load_cell import LoadCell
+from simulators.physics.models import GaugeModel
+from simulators.physics.room import Room
+from simulators.physics.water import Water
+from simulators.scenario import Role, Scenario
+
+OnBalance = Literal["nothing", "supply", "gauge"]
+
+# When the bench was laid out: long enough ago for whatever stands on it to have come to rest.
+LAID_OUT_S = -3600.0
+
+_LEVERS = {"front left": 1.0, "back left": 0.4, "back right": -1.0, "front right": -0.4}
+
+
+@dataclass(frozen=True)
+class Hardware:
+    """`weights_g` holds the certified conventional masses, by marking and nominal value.
+
+    `drivers` names the instrument in each role, and `columns` what a logger writes to its file.
+    """
+
+    model: GaugeModel
+    cycle_s: float
+    syringe_ml: float | None = None
+    drivers: Mapping[Role, str] = field(default_factory=dict)
+    columns: Mapping[Role, tuple[str, ...]] = field(default_factory=dict)
+    weights_g: Mapping[tuple[str, float], float] = field(default_factory=dict)
+
+
+class PhysicalBench:
+    """Changes must come in order of time; what is sensed may be asked for the recent past too.
+
+    `on_step` hears of each sudden change of the gauge's load: its time and its grams, which are
+    minus infinity for an emptying.
+    """
+
+    def __init__(self, scenario: Scenario, hardware: Hardware, chance: Chance) -> None:
+        self.scenario = scenario
+        self.hardware = hardware
+        self.chance = chance
+        self.room = Room(scenario, chance)
+        self.cell = LoadCell(scenario.gauge, hardware.model)
+        self.flow = Flow(scenario, chance, pulses=hardware.syringe_ml is None)
+        self.water = Water(scenario.water, self.room, self.flow, primed=chance.segment > 0)
+        self.on_step: Callable[[float, float], None] = lambda time, grams: None
+        self.weights: dict[str, float] = {}
+        self.position = "centre"
+        self.tare_g = 0.0
+        self.on_balance: OnBalance = "gauge" if hardware.model.tips else "supply"
+        self.balance_adjusted = chance.segment > 0
+        self.last_move_g = 0.0
+        self._weights_g = 0.0
+        self._aim = 0.0
+        self._hand = chance.stream("centring")
+        self._balance_touched = -math.inf
+        self.water.fill_supply(LAID_OUT_S, hardware.syringe_ml or scenario.water.supply_ml)
+
+    def true_mass_g(self, weights: Mapping[str, float]) -> float:
+        """The conventional mass of these weights, given as nominal grams by marking."""
+        certified, errors = self.hardware.weights_g, self.scenario.weights.errors_g
+        return sum(
+            certified.get((marking, nominal_g), nominal_g) + errors.get(marking, 0.0)
+            for marking, nominal_g in weights.items()
+        )
+
+    def set_weights(self, time: float, weights: Mapping[str, float], position: str) -> None:
+        if not self.weights:
+            self._aim = self.scenario.operator.off_centre * self._hand.uniform(-1, 1)
+        self.weights, self.position = dict(weights), position
+        self._move(time, self.tare_g, self.true_mass_g(weights))
+
+    def set_tare(self, time: float, grams: float) -> None:
+        self._move(time, grams, self._weights_g)
+
+    def empty_gauge(self, time: float) -> None:
+        """Whatever was poured in as a tare goes too."""
+        self.set_tare(time, 0.0)
+        self.water.empty_gauge(time)
+        self.on_step(time, -math.inf)
+        self._balance_touched = time
+
+    def refill_supply(self, time: float, grams: float | None = None) -> None:
+        """Fill the syringe, or the vessel with this much water."""
+        vessel_ml = grams / self.room.grams_per_ml if grams else self.scenario.water.supply_ml
+        self.water.fill_supply(time, self.hardware.syringe_ml or vessel_ml)
+        self._balance_touched = time
+
+    def stand_on_balance(self, time: float, what: OnBalance) -> None:
+        self.on_balance = what
+        self._balance_touched = time
+
+    def balance_load_g(self, time: float) -> float:
+        if self.on_balance == "gauge":
+            solids_g = self.hardware.model.mass_g + self.tare_g + self._weights_g
+            return solids_g + self.water.held_g(time)
+        is_bare = self.on_balance == "nothing" or self.hardware.syringe_ml
+        return 0.0 if is_bare else self.water.supply_g(time)
+
+    def balance_at_rest(self, time: float) -> bool:
+        since = time - self.scenario.balance.settling_s
+        flowing = self.flow.rate_ml_min(time) or self.flow.rate_ml_min(since)
+        return self._balance_touched <= since and (self.on_balance == "nothing" or not flowing)
+
+    def _move(self, time: float, tare_g: float, weights_g: float) -> None:
+        step_g = tare_g + weights_g - self.tare_g - self._weights_g
+        self.tare_g, self._weights_g, self.last_move_g = tare_g, weights_g, step_g
+        self.cell.bear(time, tare_g, weights_g, _LEVERS.get(self.position, self._aim))
+        self.on_step(time, step_g)
+        if self.on_balance == "gauge":
+            self._balance_touched = time

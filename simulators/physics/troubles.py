@@ -1,0 +1,26 @@
+"""What ails one instrument, and when."""
+
+import math
+
+from simulators.scenario import Trouble
+
+_NEVER = (math.inf, math.inf)
+
+
+class Troubles:
+    def __init__(self) -> None:
+        self._spells: dict[Trouble, tuple[float, float]] = {}
+
+    def begin(self, kind: Trouble, time: float, duration_s: float) -> None:
+        self._spells[kind] = (time, time + duration_s)
+
+    def has(self, kind: Trouble, time: float) -> bool:
+        start, end = self._spells.get(kind, _NEVER)
+        return start <= time < end
+
+    def had(self, kind: Trouble, since: float, time: float) -> bool:
+        start, end = self._spells.get(kind, _NEVER)
+        return start <= time and since < end
+
+    def began(self, kind: Trouble) -> float:
+        return self._spells.get(kind, _NEVER)[0]
