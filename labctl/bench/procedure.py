@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Generic, TypeVar
 
-from pydantic import Field, PositiveFloat
+from pydantic import Field, PositiveFloat, field_validator
 
 from labctl.frozen import Frozen
 from labctl.metrology.equipment import Weight
@@ -32,6 +32,13 @@ class Plan(Frozen):
 
     room: RoomLimits = RoomLimits()
     trials: int = Field(1_000_000, ge=0, le=10_000_000)
+
+    @field_validator("trials")
+    @classmethod
+    def _enough_or_none(cls, trials: int) -> int:
+        if 0 < trials < 1000:
+            raise ValueError("give at least 1000, or 0 to leave Monte Carlo out")
+        return trials
 
     def own_weights(self) -> tuple[Weight, ...]:
         """Weights that the plan lists itself; they join the bench's in `Setup.equipment`."""
