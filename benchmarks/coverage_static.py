@@ -44,7 +44,7 @@ def report_shares(checks: list[Check]) -> None:
             shares[check.point].append(check.shares)
     groups = {
         "scatter": ("repeatability",),
-        "rounding": ("rounding_at_zero", "rounding_at_load"),
+        "rounding": ("rounding at zero", "rounding at load"),
         "eccentricity": ("eccentricity",),
         "reversibility": ("reversibility",),
         "weights": ("weights", "drift", "buoyancy", "convection"),

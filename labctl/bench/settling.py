@@ -23,6 +23,7 @@ _CYCLE_MARGIN = 1.01
 # In pure noise 98 % of triples span less than this many times the mean turn-back.
 _BAND_PER_TURN = 4.5
 _TURNS_REMEMBERED = 40
+_SHAKES_REMEMBERED = 10
 _QUESTIONS_BEFORE_STOPPING = 5
 _ROUNDING_MM = 1e-9
 
@@ -59,7 +60,8 @@ class GaugeWatch:
         self._bench = bench
         self._rule = rule
         self._facts = bench.setup.gauge
-        self._window: deque[GaugeReading] = deque(maxlen=rule.cycles)
+        self._window: deque[GaugeReading] = deque(maxlen=rule.cycles + _SHAKES_REMEMBERED)
+        self._shakes: deque[bool] = deque(maxlen=_SHAKES_REMEMBERED)
         self._turns_mm: deque[float] = deque(maxlen=_TURNS_REMEMBERED)
         self._due_s = bench.now()
         self._quickest_poll_s: float | None = None
@@ -102,7 +104,7 @@ class GaugeWatch:
     def settled(self) -> Settled | None:
         """The latest reading, if the last cycles agree."""
         levels = self._levels()
-        if len(levels) < self._rule.cycles:
+        if len(levels) < self._cycles_needed:
             return None
         steps = [after - before for before, after in pairwise(levels)]
         one_way = all(step > 0 for step in steps) or all(step < 0 for step in steps)
@@ -156,8 +158,13 @@ class GaugeWatch:
     def _plan_band_mm(self) -> float:
         return self._rule.band_mm or 2 * self._facts.resolution_mm
 
+    @property
+    def _cycles_needed(self) -> int:
+        """A shaken gauge agrees with itself by chance now and then, so it must do so for longer."""
+        return self._rule.cycles + sum(self._shakes)
+
     def _levels(self) -> tuple[float, ...]:
-        return tuple(reading.level_mm for reading in self._window)
+        return tuple(reading.level_mm for reading in self._window)[-self._cycles_needed :]
 
     def _wait_until_due(self) -> None:
         while (left_s := self._due_s - self._bench.now()) > 1e-6:
@@ -176,9 +183,12 @@ class GaugeWatch:
         if len(self._window) < 3:
             return
         first, middle, last = levels = self._levels()[-3:]
-        at_rest = max(levels) - min(levels) <= 2 * self._rule.widest_band_mm
-        if at_rest and (middle - first) * (last - middle) <= 0:
-            self._turns_mm.append(min(abs(middle - first), abs(last - middle)))
+        widest_mm = max(self._rule.widest_band_mm, self._plan_band_mm)
+        turns = (middle - first) * (last - middle) <= 0
+        turn_mm = min(abs(middle - first), abs(last - middle))
+        self._shakes.append(turns and turn_mm > widest_mm)
+        if turns and max(levels) - min(levels) <= 2 * widest_mm and not any(self._shakes):
+            self._turns_mm.append(turn_mm)
 
     def _show(self, reading: GaugeReading) -> None:
         recent = self._levels()
@@ -196,6 +206,6 @@ class GaugeWatch:
         if self._fault:
             return self._fault
         return (
-            f"{self._rule.cycles} weighings in a row must agree within {self.band_mm:.3g} mm. "
+            f"Successive weighings must agree within {self.band_mm:.3g} mm. "
             "Look for draughts, vibration, or something touching the gauge."
         )

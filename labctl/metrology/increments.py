@@ -30,7 +30,7 @@ class IncrementTest:
             "resolution": rectangular(0, self.resolution_mm / 2, unit="mm"),
         }
         if from_start:
-            inputs["resolution_at_start"] = inputs["resolution"]
+            inputs["resolution at start"] = inputs["resolution"]
         inputs["repeatability"] = rectangular(0, self.repeatability_mm, unit="mm")
         inputs["temperature"] = rectangular(0, self.temperature_mm, unit="mm")
 
@@ -67,9 +67,9 @@ class IncrementTest:
             weights: Quantity, drift: Quantity, duration: Quantity, **terms: Quantity
         ) -> dict[str, Quantity]:
             reference = _SECONDS_IN_AN_HOUR * (weights + drift) / (self.g_per_mm * duration)
-            return {"reference": reference, "intensity_error": sum(terms.values()) - reference}
+            return {"reference": reference, "intensity error": sum(terms.values()) - reference}
 
-        return Model("intensity_error", "mm/h", error, inputs, units={"reference": "mm/h"})
+        return Model("intensity error", "mm/h", error, inputs, units={"reference": "mm/h"})
 
 
 def _mass(load: Sequence[Weight]) -> dict[str, Input]:

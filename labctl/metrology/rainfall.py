@@ -22,25 +22,25 @@ class RainfallScale:
     rim_diameter: Input
 
     def model(self, mass_g: Input) -> Model:
-        steel = normal(densities.STEEL, densities.U_STEEL, unit="kg/m³")
-        inputs = {"mass": mass_g, **vars(self), "weight_density": steel}
-        return Model("rainfall", "mm", _rainfall, inputs, units={"air_density": "kg/m³"})
+        inputs = {
+            "mass": mass_g,
+            "air temperature": self.air_temperature,
+            "humidity": self.humidity,
+            "pressure": self.pressure,
+            "water density": self.water_density,
+            "rim diameter": self.rim_diameter,
+            "weight density": normal(densities.STEEL, densities.U_STEEL, unit="kg/m³"),
+        }
+        return Model("rainfall", "mm", _rainfall, inputs, units={"air density": "kg/m³"})
 
 
-def _rainfall(
-    mass: Quantity,
-    air_temperature: Quantity,
-    humidity: Quantity,
-    pressure: Quantity,
-    water_density: Quantity,
-    rim_diameter: Quantity,
-    weight_density: Quantity,
-) -> dict[str, Quantity]:
-    air = densities.air_density(air_temperature, humidity, pressure)
-    buoyancy = densities.buoyancy_coefficient(air, weight_density, water_density)
-    volume_mm3 = 1e6 * mass * buoyancy / water_density
+def _rainfall(**given: Quantity) -> dict[str, Quantity]:
+    water, rim = given["water density"], given["rim diameter"]
+    air = densities.air_density(given["air temperature"], given["humidity"], given["pressure"])
+    buoyancy = densities.buoyancy_coefficient(air, given["weight density"], water)
+    volume_mm3 = 1e6 * given["mass"] * buoyancy / water
     return {
-        "air_density": air,
-        "buoyancy_coefficient": buoyancy,
-        "rainfall": volume_mm3 / (math.pi / 4 * rim_diameter * rim_diameter),
+        "air density": air,
+        "buoyancy coefficient": buoyancy,
+        "rainfall": volume_mm3 / (math.pi / 4 * rim * rim),
     }

@@ -54,9 +54,9 @@ def _indication_terms(test: LoadTest) -> dict[str, Input]:
     if test.scatter:
         u = test.scatter.s / math.sqrt(len(test.indications_g))
         terms["repeatability"] = normal(0, u, dof=test.scatter.dof, unit="g")
-    terms["rounding_at_zero"] = _within(test.interval_g / 2)
+    terms["rounding at zero"] = _within(test.interval_g / 2)
     if test.load:
-        terms["rounding_at_load"] = _within(test.interval_g / 2)
+        terms["rounding at load"] = _within(test.interval_g / 2)
     if test.load and test.eccentricity is not None:
         terms["eccentricity"] = _within(abs(test.indication_g * test.eccentricity) / 2)
     if test.reversibility_g is not None:

@@ -163,6 +163,10 @@ def convection_limit_g(weight: Weight, kelvin: TemperatureDifference) -> float:
 def check_weights(weights: Iterable[Weight]) -> None:
     """Refuse a weight whose mass is unknown, or is far from what its marking promises."""
     for weight in weights:
+        if (weight.conventional_g is None) != (weight.U_g is None):
+            raise InputError(
+                f"weight {weight.marking!r}: give both conventional_g and U_g, or neither"
+            )
         mpe_g(weight)
         if weight.conventional_g and abs(weight.conventional_g / weight.nominal_g - 1) > 0.01:
             raise InputError(

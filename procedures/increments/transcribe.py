@@ -40,8 +40,9 @@ def transcribe(table: InputTable, plan: IncrementsPlan, setup: Setup) -> Sequenc
         allowed_g = max(weight.nominal_g / 2, 2 * setup.gauge.resolution_mm * g_per_mm)
         if abs(rise_g - weight.nominal_g) > allowed_g:
             why = (
-                f"this is a rise of {rise_g:z.4g} g for {mass_text(weight.nominal_g)}. Was a placing "
-                "missed? Else check the units and the gauge, and give the start as a row that adds 0"
+                f"this is a rise of {rise_g:z.4g} g for {mass_text(weight.nominal_g)}. Was a "
+                "placing missed? If not, check the units and the type of gauge, and give the "
+                "start as a first row that adds 0"
             )
             table.refuse(row, reading, why)
     times = _times_s(table, rows)
@@ -65,10 +66,8 @@ def _matched(table: InputTable, column: str, rows: range, unused: list[Weight]) 
     for row in rows:
         fitting = [weight for weight in unused if math.isclose(weight.nominal_g, added_g[row])]
         if not fitting:
-            why = (
-                "give the nominal value of the one weight added; the plan's `weights` has none left"
-            )
-            table.refuse(row, column, f"{why} of this size")
+            why = "give the one weight added; the plan's `weights` have no further one of this size"
+            table.refuse(row, column, why)
         unused.remove(fitting[0])
         yield fitting[0]
 

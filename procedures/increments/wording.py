@@ -70,12 +70,14 @@ def _monte_carlo(findings: Findings) -> Iterator[str]:
     if findings.intensity:
         named["the error of intensity"] = findings.intensity.error
     failed = [
-        f"{name}, {rounded_text(run.low, error.U)} to {rounded_text(run.high, error.U)} {error.unit}"
-        for name, error in named.items()
-        if (run := error.monte_carlo) and not run.validated
+        f"{name}, {rounded_text(run.low, each.U)} to {rounded_text(run.high, each.U)} {each.unit}"
+        for name, each in named.items()
+        if (run := each.monte_carlo) and not run.validated
     ]
     if failed:
-        intervals = "; ".join(failed).replace("-", "−")
-        yield f"Monte Carlo (JCGM 101) does not validate the GUM, and gives for {intervals}."
+        yield (
+            "Where Monte Carlo (JCGM 101) does not validate the GUM interval, its own holds: "
+            f"for {'; for '.join(failed).replace('-', '−')}."
+        )
     elif findings.plan.trials:
         yield "Monte Carlo (JCGM 101) validates every GUM interval."

@@ -18,6 +18,7 @@ from labctl.metrology.rainfall import RainfallScale
 from labctl.metrology.repeatability import Repeatability, Scatter, repeatability
 from labctl.metrology.weighing import LoadTest, error_model
 from labctl.uncertainty import Budget, normal, propagate_all
+from labctl.uncertainty.coverage import whole_dof
 from procedures.static.indications import Indication, Net, Test, net_indications
 from procedures.static.plan import StaticPlan
 from procedures.static.schedule import POSITIONS
@@ -202,7 +203,7 @@ class Findings:
 
 def _whole(dof: float | None) -> int | None:
     """ν_eff as the coverage factor takes it. From some thousands up, t is normal."""
-    return None if dof is None or dof > 10_000 else math.floor(dof + 1e-9)
+    return None if dof is None or dof > 10_000 else whole_dof(dof)
 
 
 def _nominal(net: Net) -> float:

@@ -71,6 +71,10 @@ class _Sheet:
         positions = self._words("position", _POSITIONS)
         tests = self._tests(positions)
         markings = {grams: self._markings(grams) for grams in dict.fromkeys(self._loads_g)}
+        zeros_mm = self._zeros_mm(tests)
+        if None in zeros_mm:
+            # The first zero has none before it to return to.
+            tests[self._loads_g.index(0)] = "zero"
         return [
             Indication(
                 entry=self._table.row_numbers[row],
@@ -82,7 +86,7 @@ class _Sheet:
                 level_mm=self._levels_mm[row],
                 zero_mm=zero_mm,
             )
-            for row, zero_mm in enumerate(self._zeros_mm())
+            for row, zero_mm in enumerate(zeros_mm)
         ]
 
     def check(self, nets: Sequence[Net]) -> None:
@@ -111,14 +115,15 @@ class _Sheet:
                 "and give the zero in a column `zero` or in rows with load 0",
             )
 
-    def _zeros_mm(self) -> Sequence[float | None]:
+    def _zeros_mm(self, tests: Sequence[Test]) -> Sequence[float | None]:
         """None where the rows without a load are the zeros."""
-        if self._table.has("zero"):
+        if self._table.has_values("zero"):
             unit = self._table.heading(self._reading).unit or self._unit
             return levels_mm(self._table, "zero", unit, self._g_per_mm)
         unloaded = [mm for mm, g in zip(self._levels_mm, self._loads_g, strict=True) if not g]
-        is_net = all(abs(level_mm) <= self._near_zero_mm for level_mm in unloaded)
-        return [0.0 if is_net else None] * len(self._table)
+        is_raw = self._reading == "reading" or "zero" in tests
+        is_raw |= any(abs(level_mm) > self._near_zero_mm for level_mm in unloaded)
+        return [None if unloaded and is_raw else 0.0] * len(self._table)
 
     def _tests(self, positions: Sequence[Position]) -> list[Test]:
         tests = self._words("test", _TESTS)

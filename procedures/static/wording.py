@@ -17,6 +17,8 @@ METHOD = (
 )
 
 _ENOUGH_PLACINGS = 5
+# The share of a term beside which all others together are at most 0.3 of it.
+_DOMINANT = 1 / (1 + 0.3**2)
 
 
 def conventions(findings: Findings) -> str:
@@ -71,6 +73,9 @@ def departures(findings: Findings) -> tuple[str, ...]:
         )
     if findings.repeatability.pooled and len(findings.repeatability.own) > 1:
         found.append("The repeatability is pooled over the loads; cg-18 takes it load by load.")
+    lines = (line for load in findings.loads for line in load.error.lines)
+    if any(line.distribution == "rectangular" and line.share >= _DOMINANT for line in lines):
+        found.append("Where one rectangular term dominates, k is not lowered to cg-18's 1.65.")
     return (*found, *_short_tests(findings))
 
 
