@@ -10,7 +10,7 @@ from labctl.bench.procedure import Evidence, Room, RoomLimits
 from labctl.metrology.equipment import Equipment, Quantity
 
 
-class _Aspect(NamedTuple):
+class Aspect(NamedTuple):
     """`usual` is what a laboratory is taken to keep within when nothing was recorded."""
 
     quantity: Quantity
@@ -25,9 +25,9 @@ class _Aspect(NamedTuple):
 
 
 _ASPECTS = (
-    _Aspect("temperature_c", "air temperature", "°C", 1, (15.0, 27.0)),
-    _Aspect("humidity_percent", "relative humidity", "%", 0, (20.0, 80.0)),
-    _Aspect("pressure_hpa", "air pressure", "hPa", 1, (900.0, 1100.0)),
+    Aspect("temperature_c", "air temperature", "°C", 1, (15.0, 27.0)),
+    Aspect("humidity_percent", "relative humidity", "%", 0, (20.0, 80.0)),
+    Aspect("pressure_hpa", "air pressure", "hPa", 1, (900.0, 1100.0)),
 )
 
 
@@ -55,23 +55,23 @@ class Conditions:
         parts = [
             f"{aspect.name} {aspect.span(found.low, found.high)}"
             + ("" if found.measured else " (assumed)")
-            for aspect, found in self._each()
+            for aspect, found in self.each()
         ]
         source = ", as entered by the operator" if self.typed else ""
         return f"Ambient conditions{source}: {'; '.join(parts)}."
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(warning for _, found in self._each() for warning in found.warnings)
+        return tuple(warning for _, found in self.each() for warning in found.warnings)
 
     def details(self) -> dict[str, dict[str, float | bool]]:
         keys = ("mean", "low", "high", "u", "measured")
         return {
             aspect.quantity: {key: getattr(found, key) for key in keys}
-            for aspect, found in self._each()
+            for aspect, found in self.each()
         }
 
-    def _each(self) -> list[tuple[_Aspect, Condition]]:
+    def each(self) -> list[tuple[Aspect, Condition]]:
         return [(aspect, getattr(self, aspect.quantity)) for aspect in _ASPECTS]
 
 
@@ -86,7 +86,7 @@ def room_conditions(evidence: Evidence, limits: RoomLimits) -> Conditions:
 
 
 def _condition(
-    aspect: _Aspect, samples: Sequence[Room], equipment: Equipment, limits: tuple[float, float]
+    aspect: Aspect, samples: Sequence[Room], equipment: Equipment, limits: tuple[float, float]
 ) -> Condition:
     indications = [
         found for room in samples if (found := getattr(room, aspect.quantity)) is not None
@@ -107,7 +107,7 @@ def _condition(
     return Condition(mean.value, low.value, high.value, u, warnings=tuple(warnings))
 
 
-def _assumed(aspect: _Aspect) -> Condition:
+def _assumed(aspect: Aspect) -> Condition:
     low, high = aspect.usual
     warning = f"The {aspect.name} was not recorded; {aspect.span(low, high)} was assumed."
     return Condition((low + high) / 2, low, high, (high - low) / math.sqrt(12), False, (warning,))

@@ -1,1 +1,23 @@
 """Calibration certificates, as PDF/A and DCC, made from a stored session of any procedure."""
+
+from labctl.certificates.checking import Verdict, verify_file
+from labctl.certificates.files import Files
+from labctl.certificates.issuing import draft, issue, preview
+from labctl.certificates.particulars import Particulars, Tolerance
+from labctl.certificates.store import Issued, fetch, issued, resting_on, verify_certificates
+
+__all__ = [
+    "Files",
+    "Issued",
+    "Particulars",
+    "Tolerance",
+    "Verdict",
+    "draft",
+    "fetch",
+    "issue",
+    "issued",
+    "preview",
+    "resting_on",
+    "verify_certificates",
+    "verify_file",
+]

@@ -4,12 +4,12 @@ Each series is a hash chain, like a journal. Rows are only ever added.
 """
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, select
+from sqlalchemy import ColumnElement, Connection, select
 
 from labctl.certificates import schema
 from labctl.certificates.files import Files
@@ -18,6 +18,7 @@ from labctl.errors import InputError, StorageError
 from labctl.records import Records
 from labctl.records.entries import encode
 from labctl.records.schema import sessions
+from labctl.reports.tables import file_stem
 
 _REAL, _SIMULATED = "real", "simulated"
 # What a row's hash covers, in order. This is a stored format.
@@ -57,36 +58,57 @@ class SeriesEnd(NamedTuple):
 
 def issued(records: Records, session: str | None = None) -> list[Issued]:
     """All certificates, or those of one session, oldest first within each series."""
+    if session is None:
+        return _select(records)
+    return _select(records, schema.certificates.c.session == records.load(session).name)
+
+
+def resting_on(records: Records, sessions: Iterable[str]) -> list[Issued]:
+    """The certificates that state results of these sessions, before adjustment or after."""
+    names = set(sessions)
+    return [each for each in _select(records) if names & {each.session, each.before}]
+
+
+def in_force(records: Records, session: str) -> Issued | None:
+    """The session's certificate that no amendment has replaced."""
+    return next((each for each in issued(records, session) if not each.replaced_by), None)
+
+
+def find(records: Records, number: str) -> Issued:
+    if found := _select(records, schema.certificates.c.number == number):
+        return found[0]
+    raise InputError(f"There is no certificate {number!r}. See: labctl certificates")
+
+
+def find_by_file(records: Records, data: bytes) -> Issued | None:
+    """The certificate whose PDF or DCC is exactly this."""
     c = schema.certificates.c
-    query = select(*(column for column in c if column.name not in ("pdf", "dcc")))
-    if session is not None:
-        query = query.where(c.session == records.load(session).name)
-    with records.database.reading() as connection:
-        rows = connection.execute(query.order_by(c.series, c.serial)).mappings().all()
-    successors = {row["replaces"]: row["number"] for row in rows}
-    return [_issued(dict(row), successors.get(row["number"], "")) for row in rows]
+    return next(iter(_select(records, (c.pdf == data) | (c.dcc == data))), None)
 
 
 def fetch(records: Records, number: str) -> Files:
     """The files as they were stored. A certificate that has been changed is not handed out."""
     c = schema.certificates.c
+    query = select(c).where(c.number == find(records, number).number)
     with records.database.reading() as connection:
-        found = connection.execute(select(c).where(c.number == number)).mappings().first()
-        if found is None:
-            raise InputError(f"There is no certificate {number!r}. See: labctl certificates")
-        row = dict(found)
+        row = dict(connection.execute(query).mappings().one())
         if problem := next(_row_problems(connection, row), None):
             raise StorageError(f"{problem}. Restore the database from a backup.")
     return Files(stem_for(number), row["pdf"], row["dcc"], number)
 
 
 def stem_for(number: str) -> str:
-    return f"certificate-{number}"
+    return f"certificate-{file_stem(number)}"
 
 
 def series_end(records: Records, *, simulated: bool) -> SeriesEnd:
     with records.database.reading() as connection:
         return _end(connection, _SIMULATED if simulated else _REAL)
+
+
+def series_problems(records: Records, *, simulated: bool) -> list[str]:
+    with records.database.reading() as connection:
+        return list(_gaps(connection, _SIMULATED if simulated else _REAL))
 
 
 def append(records: Records, end: SeriesEnd, certificate: Issued, files: Files) -> bool:
@@ -128,6 +150,17 @@ def verify_certificates(records: Records, session: str | None = None) -> list[st
         for row in connection.execute(query).mappings():
             problems += _row_problems(connection, dict(row))
     return problems
+
+
+def _select(records: Records, *conditions: ColumnElement[bool]) -> list[Issued]:
+    c = schema.certificates.c
+    query = select(*(column for column in c if column.name not in ("pdf", "dcc")))
+    with records.database.reading() as connection:
+        found = connection.execute(query.where(*conditions).order_by(c.series, c.serial))
+        rows = found.mappings().all()
+        amendments = connection.execute(select(c.replaces, c.number).where(c.replaces.is_not(None)))
+        successors = {row.replaces: row.number for row in amendments}
+    return [_issued(dict(row), successors.get(row["number"], "")) for row in rows]
 
 
 def _issued(row: Mapping[str, Any], replaced_by: str) -> Issued:

@@ -13,6 +13,7 @@ from labctl.cli import (
     bench,
     budget,
     calculations,
+    certificate,
     correct,
     equipment,
     run,
@@ -21,7 +22,18 @@ from labctl.cli import (
 )
 from labctl.errors import LabctlError
 
-_MODULES = (run, bench, simulate, sessions, equipment, archive, budget, calculations, correct)
+_MODULES = (
+    run,
+    bench,
+    simulate,
+    sessions,
+    certificate,
+    equipment,
+    archive,
+    budget,
+    calculations,
+    correct,
+)
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -1,6 +1,6 @@
 """How every command that ends in a result shows it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from labctl.cli.output import print_json, print_table, say, say_wrapped, tell, warn
@@ -37,11 +37,17 @@ def print_result(result: Result, *, simulated: bool, in_full: bool = False) -> N
 
 
 def show_session(
-    session: Session, *, as_json: bool, out: Path | None, in_full: bool = False
+    session: Session,
+    *,
+    as_json: bool,
+    out: Path | None,
+    in_full: bool = False,
+    further: Mapping[str, object] | None = None,
 ) -> None:
+    """`further` are more keys for the JSON."""
     result = session.result
     if as_json:
-        print_json(result_json(result) | session_facts(session))
+        print_json(result_json(result) | session_facts(session) | dict(further or {}))
     else:
         say(
             f"\nSession {session.name}, {session.status}: {session.gauge_model}, "

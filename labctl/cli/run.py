@@ -40,27 +40,37 @@ def demo(
     seed: Seed = 1,
     as_json: AsJson = False,
 ) -> None:
-    """Do a whole calibration on the simulated bench."""
+    """Do a whole calibration on the simulated bench, up to its certificate."""
     from labctl.bench import runner
     from labctl.bench.inbox import Inbox
     from labctl.bench.plugins import find_procedure
     from labctl.bench.request import Request, Simulation
+    from labctl.bench.setup import Job
     from labctl.bench.simulation import Scenario
+    from labctl.certificates import issue
     from labctl.cli.results import show_session, tell_written
     from labctl.cli.terminal import Terminal
     from labctl.files import parse_toml
     from labctl.records import Records
 
     scenario = parse_toml(find_procedure(procedure).demo_scenario, Scenario, "The demo's scenario")
-    request = Request(procedure, simulation=Simulation(scenario, seed))
+    job = Job(
+        operator="Simulated operator",
+        customer="Example Weather Service",
+        customer_address="2 Example Road, Example Town",
+    )
+    request = Request(procedure, job=job, simulation=Simulation(scenario, seed))
     out.mkdir(parents=True, exist_ok=True)
     db = db or out / DEFAULT_DB
     inbox = Inbox()
     with Records(db) as records, _reporting_a_stop(db, as_json):
         terminal = Terminal(inbox, watched=False, has_operator=False)
         session = records.load(runner.run(request, records, inbox, terminal))
-        show_session(session, as_json=as_json, out=out)
-        tell_written([db])
+        files = issue(records, session.name, issued_by="Simulated signatory")
+        pdf, dcc = files.write(out)
+        paths = {"pdf": str(pdf), "dcc": str(dcc)}
+        show_session(session, as_json=as_json, out=out, further=paths)
+        tell_written([db, dcc, pdf])
 
 
 @commands.command()

@@ -1,5 +1,6 @@
 """`labctl sessions`, `show`, `replay` and `verify`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -104,11 +105,15 @@ def replay(session: SessionName, db: Db = DEFAULT_DB, as_json: AsJson = False) -
 @commands.command()
 def verify(
     session: Annotated[str | None, typer.Argument(help="One session; by default all.")] = None,
+    pdf: Annotated[
+        Path | None, typer.Option(help="Check this certificate, or its XML, against the records.")
+    ] = None,
     db: Db = DEFAULT_DB,
     as_json: AsJson = False,
 ) -> None:
-    """Check that nothing in the records was changed or removed."""
-    from labctl.cli.output import print_json, say
+    """Check that nothing in the records or in a certificate was changed or removed."""
+    from labctl.certificates import verify_certificates, verify_file
+    from labctl.cli.output import print_json, say, warn
     from labctl.errors import InputError
     from labctl.records import Records
     from labctl.records.verify import verify as find_problems
@@ -117,13 +122,26 @@ def verify(
         if not records.database.exists():
             raise InputError(f"There is no database {db}. Name yours with --db.")
         name = records.load(session).name if session else None
-        problems = find_problems(records, name)
+        if pdf:
+            verdict = verify_file(records, pdf, name)
+            problems, found = list(verdict.problems), verdict.certificate
+        else:
+            problems, found = find_problems(records, name), None
+            problems += verify_certificates(records, name)
+    if found and found.replaced_by:
+        warn(f"Certificate {found.number} has been replaced by {found.replaced_by}.")
     if as_json:
-        print_json({"intact": not problems, "problems": problems})
+        report: dict[str, object] = {"intact": not problems, "problems": problems}
+        if found:
+            report |= {"certificate": found.number, "replaced_by": found.replaced_by or None}
+        print_json(report)
     elif problems:
         say("NOT intact:\n  " + "\n  ".join(problems[:_PROBLEMS_SHOWN]))
         if len(problems) > _PROBLEMS_SHOWN:
             say(f"  and {len(problems) - _PROBLEMS_SHOWN} more")
+    elif found:
+        kind = "SIMULATED certificate" if found.simulated else "certificate"
+        say(f"{pdf} is {kind} {found.number} as issued, and session {found.session} is intact.")
     else:
         say(f"{f'Session {name}' if name else db} is intact.")
     raise typer.Exit(1 if problems else 0)

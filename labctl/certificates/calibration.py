@@ -1,0 +1,118 @@
+"""All that a certificate takes from one session, whatever its procedure."""
+
+import datetime
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from labctl.bench.conditions import Conditions, room_conditions
+from labctl.bench.history import History
+from labctl.bench.procedure import Evidence, Room, RoomLimits
+from labctl.bench.settings import Laboratory
+from labctl.bench.setup import Setup
+from labctl.certificates.capability import Floors
+from labctl.certificates.conformity import Conformity, judge
+from labctl.certificates.particulars import Tolerance
+from labctl.errors import InputError
+from labctl.records import Session
+from labctl.results import Result, Table
+from labctl.uncertainty.budget import Budget
+
+Stage = Literal["", "before adjustment", "after adjustment"]
+
+
+class StatedBudget(NamedTuple):
+    """`U` is the budget's own, or the CMC where that is larger."""
+
+    title: str
+    budget: Budget
+    U: float
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """`result` is as it may be stated, with CMCs applied; None for an unfinished session."""
+
+    session: str
+    seal: str
+    entries: int
+    stage: Stage
+    history: History
+    setup: Setup
+    floors: Floors
+    result: Result | None
+    conformity: Conformity | None
+
+    @property
+    def days(self) -> tuple[datetime.date, datetime.date]:
+        first, last = self.history.segments[0][1].start, self.history.segments[-1][1].start
+        return first.date(), (self.history.ended or last).date()
+
+    @property
+    def versions(self) -> str:
+        return ", ".join(dict.fromkeys(segment.version for _, segment in self.history.segments))
+
+    @cached_property
+    def conditions(self) -> Conditions:
+        readings = (entry for entry in self.history.readings if entry.channel == Room.__name__)
+        samples = [Room.model_validate(entry.json()["values"]) for entry in readings]
+        limits = RoomLimits.model_validate(self.history.header.plan.get("room", {}))
+        return room_conditions(Evidence(self.setup, samples, self.history.header.seed), limits)
+
+    @property
+    def tables(self) -> list[Table]:
+        tables = self.result.tables if self.result else ()
+        return [table for table in tables if table.on_certificate and table.rows]
+
+    @property
+    def statements(self) -> list[str]:
+        """Without the room's, which has a section of its own."""
+        statements = self.result.statements if self.result else ()
+        return [statement for statement in statements if statement != self.conditions.statement]
+
+    @property
+    def budgets(self) -> list[StatedBudget]:
+        if self.result is None:
+            return []
+        first = self.result.tables[0]
+        return [
+            StatedBudget(
+                _budget_title(point.label, budget),
+                budget,
+                self.floors.stated(budget.U, budget.unit, row.get(first.columns[0].key)),
+            )
+            for point, row in zip(self.result.points, first.rows, strict=True)
+            for budget in point.budgets
+        ]
+
+    def titled(self, title: str) -> str:
+        return f"{title} {self.stage}".rstrip()
+
+
+def calibration_of(
+    session: Session,
+    history: History,
+    stage: Stage,
+    laboratory: Laboratory,
+    tolerance: Tolerance | None,
+) -> Calibration:
+    if history.setup is None or not history.segments:
+        raise InputError(f"Session {session.name} is damaged. Run: labctl verify {session.name}")
+    floors = Floors([cmc for cmc in laboratory.cmc if cmc.procedure == session.procedure])
+    result = floors.apply(session.result) if session.result else None
+    return Calibration(
+        session=session.name,
+        seal=session.seal,
+        entries=session.entries,
+        stage=stage,
+        history=history,
+        setup=history.setup,
+        floors=floors,
+        result=result,
+        conformity=judge(result, tolerance) if result and tolerance else None,
+    )
+
+
+def _budget_title(label: str, budget: Budget) -> str:
+    title = budget.title or budget.measurand
+    return title if label in title else f"{title} at {label}"

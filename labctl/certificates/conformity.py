@@ -1,0 +1,137 @@
+"""Decides conformity with a tolerance, by the rules of JCGM 106 and ILAC G8."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import Enum
+from statistics import NormalDist
+
+from labctl.certificates.capability import number
+from labctl.certificates.particulars import Tolerance
+from labctl.errors import InputError
+from labctl.reports.tables import cell_text
+from labctl.results import Cell, Column, Result, Table
+
+
+class Outcome(Enum):
+    """From best to worst. A point without a value or without a U is not judged."""
+
+    PASS = "pass"
+    CONDITIONAL_PASS = "conditional pass"
+    NOT_JUDGED = "not judged"
+    CONDITIONAL_FAIL = "conditional fail"
+    FAIL = "fail"
+
+
+@dataclass(frozen=True)
+class Conformity:
+    """`outcomes` has one entry for each row of the result's first table."""
+
+    outcomes: tuple[Outcome, ...]
+    table: Table
+    requirement: str
+    rule: str
+
+    @property
+    def overall(self) -> Outcome:
+        return max(self.outcomes, key=list(Outcome).index)
+
+    @property
+    def verdict(self) -> str:
+        total = len(self.outcomes)
+        if len(set(self.outcomes)) == 1:
+            where = "the point calibrated" if total == 1 else f"all {total} points"
+            return f"{self.overall.value.capitalize()} at {where}."
+        counts = [f"{o.value} at {n}" for o in reversed(Outcome) if (n := self.outcomes.count(o))]
+        return f"Of {total} points: {', '.join(counts)}."
+
+
+def decide(value: Decimal, U: Decimal, tolerance: Tolerance) -> Outcome:
+    """A value on a limit takes the better outcome."""
+    limit, band = _exact(tolerance.limit), _guard_band(U, tolerance)
+    if abs(value) <= limit - band:
+        return Outcome.PASS
+    if tolerance.rule != "four-outcomes" or abs(value) > limit + band:
+        return Outcome.FAIL
+    return Outcome.CONDITIONAL_PASS if abs(value) <= limit else Outcome.CONDITIONAL_FAIL
+
+
+def judge(result: Result, tolerance: Tolerance) -> Conformity:
+    """Decides on the figures as printed, so that a reader can repeat each decision."""
+    table = result.tables[0]
+    judged = next((column for column in table.columns if column.key == result.judged), None)
+    if judged is None or judged.uncertainty is None:
+        raise InputError("This procedure states no value with a U that a tolerance could apply to.")
+    if tolerance.unit not in ("", judged.unit):
+        raise InputError(
+            f"The tolerance is in {tolerance.unit}, but this procedure judges "
+            f"{judged.heading!r} in {judged.unit}. Give it in {judged.unit}."
+        )
+    expanded = judged.model_copy(update={"key": judged.uncertainty, "heading": "U"})
+    rows = [row | _decision(row, judged, expanded, tolerance) for row in table.rows]
+    columns = (
+        table.columns[0],
+        judged,
+        expanded,
+        Column(key="acceptance_limit", heading="Acceptance limit", unit=judged.unit),
+        Column(key="outcome", heading="Outcome"),
+    )
+    source = f" Specification: {tolerance.specification}" if tolerance.specification else ""
+    return Conformity(
+        outcomes=tuple(Outcome(row["outcome"]) for row in rows),
+        table=Table(key=table.key, title="Conformity", columns=columns, rows=tuple(rows)),
+        requirement=f"The tolerance is T = {_plain(_exact(tolerance.limit))} {judged.unit}, either "
+        f"side of zero. It applies to the column “{judged.heading}” of the table "
+        f"“{table.title}”, at the points calibrated only.{source}",
+        rule=f"Decision rule: {_rule(tolerance)} Decisions rest on the figures as printed.",
+    )
+
+
+def _decision(
+    row: dict[str, Cell], judged: Column, expanded: Column, tolerance: Tolerance
+) -> dict[str, Cell]:
+    if number(row.get(judged.key)) is None or number(row.get(expanded.key)) is None:
+        return {"acceptance_limit": None, "outcome": Outcome.NOT_JUDGED.value}
+    value, U = (Decimal(cell_text(column, row)) for column in (judged, expanded))
+    acceptance = _exact(tolerance.limit) - _guard_band(U, tolerance)
+    return {
+        "acceptance_limit": float(acceptance) if acceptance >= 0 else "none",
+        "outcome": decide(value, U, tolerance).value,
+    }
+
+
+def _rule(tolerance: Tolerance) -> str:
+    if tolerance.rule == "simple":
+        return (
+            "simple acceptance (ILAC G8). A point passes if its magnitude is at most T, and fails "
+            "otherwise. At the limit, the risk of a false acceptance is 50 %."
+        )
+    factor = tolerance.guard_factor
+    band = "w = U" if factor == 1 else f"w = {factor:g} × U"
+    percent = 100 * NormalDist().cdf(-2 * factor)
+    risk = (
+        "At the acceptance limit T − w, the risk of a false acceptance is "
+        f"{f'about {percent:.2g}' if percent >= 0.001 else 'below 0.001'} %, for a normal "
+        "distribution and k = 2."
+    )
+    if tolerance.rule == "guard-band":
+        return (
+            f"guarded acceptance with the guard band {band} (ILAC G8). A point passes if its "
+            f"magnitude is at most T − w, and fails otherwise. {risk}"
+        )
+    return (
+        f"four outcomes with the guard band {band} (ILAC G8). By its magnitude, a point is a pass "
+        "up to T − w, a conditional pass up to T, a conditional fail up to T + w, and a fail "
+        f"beyond. {risk}"
+    )
+
+
+def _guard_band(U: Decimal, tolerance: Tolerance) -> Decimal:
+    return Decimal(0) if tolerance.rule == "simple" else _exact(tolerance.guard_factor) * U
+
+
+def _exact(value: float) -> Decimal:
+    return Decimal(repr(value))
+
+
+def _plain(value: Decimal) -> str:
+    return f"{value.normalize():f}"

@@ -1,0 +1,193 @@
+"""Drafting, issuing and amending."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from labctl.certificates import review, store
+from labctl.certificates.content import Amendment, Content, gather, is_same_gauge
+from labctl.certificates.files import Files
+from labctl.certificates.particulars import LONGEST_TEXT, Particulars
+from labctl.certificates.store import Issued
+from labctl.certificates.text import code_point, printable
+from labctl.errors import InputError, StorageError
+from labctl.records import Records, Session
+
+if TYPE_CHECKING:
+    from labctl.certificates.pdf import Typesetter
+
+_NAMES_OF_PARTICULARS = {
+    "customer": "the customer's name",
+    "customer_address": "the customer's address",
+    "item": "the item's identification",
+    "order": "the order",
+    "place": "the place of calibration",
+    "received": "the date of receipt",
+    "laboratory": "the laboratory's details or CMC",
+    "before": "the results before adjustment",
+    "tolerance": "the statement of conformity",
+}
+
+
+def draft(
+    records: Records,
+    session: str,
+    particulars: Particulars | None = None,
+    *,
+    replaces: str = "",
+    reason: str = "",
+) -> Files:
+    """Needs nothing but the session, stores nothing, and marks what is still missing."""
+    return _prepare(records, session, particulars, replaces, reason).files()
+
+
+def preview(
+    records: Records,
+    session: str,
+    particulars: Particulars | None = None,
+    *,
+    replaces: str = "",
+    reason: str = "",
+    ppi: float = 110,
+) -> list[bytes]:
+    """The draft's pages as PNG pictures."""
+    prepared = _prepare(records, session, particulars, replaces, reason)
+    return prepared.typesetter().pages(ppi)
+
+
+def issue(
+    records: Records,
+    session: str,
+    particulars: Particulars | None = None,
+    *,
+    issued_by: str,
+    replaces: str = "",
+    reason: str = "",
+) -> Files:
+    """Take the next number and store the files for good.
+
+    With `replaces` and a `reason` this is an amendment, by default with the old particulars.
+    """
+    signatory = _short_text(issued_by, "The signatory's name")
+    if not signatory:
+        raise InputError("A certificate is issued by a named person. Give that name.")
+    stored = records.load(session)
+    # The number is printed in the files, so whoever loses a race for it starts again.
+    while True:
+        end = store.series_end(records, simulated=stored.simulated)
+        prepared = _prepare(records, stored.name, particulars, replaces, reason)
+        content = prepared.content
+        _require_issuable(records, content)
+        number = end.next_number(content.laboratory.prefix, content.made.year)
+        signed = replace(content, number=number, issued_by=signatory)
+        files = replace(prepared, content=signed).files()
+        if store.append(records, end, _record_of(signed), files):
+            return files
+
+
+@dataclass(frozen=True)
+class _Prepared:
+    content: Content
+    logo: tuple[str, bytes] | None
+
+    @property
+    def stem(self) -> str:
+        return store.stem_for(self.content.identifier)
+
+    def typesetter(self) -> "Typesetter":
+        from labctl.certificates.pdf import Typesetter
+
+        return Typesetter(self.content, self.logo, f"{self.stem}.xml")
+
+    def files(self) -> Files:
+        from labctl.certificates.dcc import digital_certificate
+
+        content, typesetter = self.content, self.typesetter()
+        warnings = list(dict.fromkeys(review.warnings(content)))
+        if lacking := " ".join(map(code_point, typesetter.unprintable)):
+            warnings.append(f"No font on this computer has {lacking}; the PDF gives those codes.")
+        dcc = digital_certificate(content)
+        pdf = typesetter.pdf(dcc)
+        return Files(self.stem, pdf, dcc, content.number, content.missing, tuple(warnings))
+
+
+def _prepare(
+    records: Records, session: str, particulars: Particulars | None, replaces: str, reason: str
+) -> _Prepared:
+    from labctl.certificates.artwork import load_logo
+
+    stored, reason = records.load(session), _short_text(reason, "The reason")
+    if reason and not replaces:
+        raise InputError("A reason belongs to an amendment. Name the certificate that it replaces.")
+    old = _replaceable(records, replaces, stored) if replaces else None
+    given = particulars or (old.particulars if old else Particulars())
+    content = gather(records, stored, given, datetime.now().astimezone())
+    missing = list(review.missing(records, content))
+    if old:
+        amendment = Amendment(old.number, old.issued.date(), reason, tuple(_changes(old, content)))
+        content = replace(content, amendment=amendment)
+        missing += [] if reason else ["the reason for the amendment"]
+    logo = None
+    if content.laboratory.logo:
+        try:
+            logo = load_logo(Path(content.laboratory.logo))
+        except InputError as error:
+            missing.append(f"a logo that can be read ({str(error).rstrip('.')})")
+    return _Prepared(replace(content, missing=tuple(missing)), logo)
+
+
+def _replaceable(records: Records, number: str, session: Session) -> Issued:
+    old = store.find(records, number)
+    if old.replaced_by:
+        raise InputError(
+            f"Certificate {number} has been replaced. Amend {old.replaced_by} instead."
+        )
+    if old.simulated != session.simulated:
+        raise InputError("A simulated certificate and a real one cannot replace each other.")
+    if not is_same_gauge(records.load(old.session), session):
+        raise InputError(f"Certificate {number} is of another gauge than session {session.name}.")
+    return old
+
+
+def _changes(old: Issued, new: Content) -> Iterator[str]:
+    if old.session != new.main.session:
+        yield f"the results, which were those of session {old.session}"
+    for key, what in _NAMES_OF_PARTICULARS.items():
+        if getattr(old.particulars, key) != getattr(new.particulars, key):
+            yield what
+
+
+def _require_issuable(records: Records, content: Content) -> None:
+    session, replaces = content.main.session, content.amendment and content.amendment.replaces
+    if content.missing:
+        needs = "\n  ".join(content.missing)
+        raise InputError(f"The certificate cannot be issued. It still needs:\n  {needs}")
+    if (valid := store.in_force(records, session)) and valid.number != replaces:
+        raise InputError(
+            f"Session {session} has certificate {valid.number} already. To change it, amend it."
+        )
+    if problems := store.series_problems(records, simulated=content.simulated):
+        raise StorageError(f"No number can be given: {problems[0]}. Run: labctl verify")
+
+
+def _record_of(content: Content) -> Issued:
+    amendment = content.amendment
+    return Issued(
+        number=content.number,
+        session=content.main.session,
+        simulated=content.simulated,
+        issued=content.made,
+        issued_by=content.issued_by,
+        particulars=content.particulars,
+        before=content.particulars.before,
+        replaces=amendment.replaces if amendment else "",
+        reason=amendment.reason if amendment else "",
+    )
+
+
+def _short_text(text: str, what: str) -> str:
+    if len(text) > LONGEST_TEXT:
+        raise InputError(f"{what} is longer than {LONGEST_TEXT} characters.")
+    return printable(text).strip()

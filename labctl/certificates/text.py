@@ -1,0 +1,17 @@
+"""Users' text, made fit to print without being changed in silence."""
+
+import re
+
+# What XML forbids, and the marks that would reverse the figures which follow them on a line.
+_UNPRINTABLE = re.compile(
+    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+def code_point(character: str) -> str:
+    return f"[U+{ord(character):04X}]"
+
+
+def printable(text: str) -> str:
+    lines = re.sub(r"\r\n?", "\n", text).replace("\t", " ")
+    return _UNPRINTABLE.sub(lambda found: code_point(found[0]), lines)

@@ -1,0 +1,114 @@
+"""The sentences that the PDF and the DCC share."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from labctl.bench.settings import Capability
+from labctl.certificates.calibration import Calibration, StatedBudget
+from labctl.certificates.content import Amendment, Content
+from labctl.reports.budgets import result_sentence, validation_sentence
+from labctl.results import SIMULATED
+from labctl.uncertainty.coverage import DEFAULT_PROBABILITY
+from labctl.uncertainty.rounding import rounded_text, statement
+
+NOT_GIVEN = "[not given]"
+SIMULATED_NOTICE = f"{SIMULATED} This document certifies nothing about any real gauge."
+DRAFT_NOTICE = "DRAFT: this is not a certificate until a named person has issued it."
+SCOPE = (
+    "The results relate only to the item identified, at the time and under the conditions of the "
+    "calibration. This certificate may be reproduced only in full, unless the laboratory has "
+    "agreed otherwise in writing. The customer's name, address and order are as supplied by the "
+    "customer."
+)
+SEAL = (
+    "Every reading behind these results is kept, with the bytes that the instruments sent, in a "
+    "journal whose entries are chained by SHA-256. The seal is the journal's final hash. The "
+    "laboratory can check this certificate against it. It is not an electronic signature."
+)
+
+
+def amendment_statement(amendment: Amendment) -> list[str]:
+    changed = "; ".join(amendment.changes) or "none of the particulars or readings"
+    return [
+        f"This certificate replaces certificate {amendment.replaces} of {amendment.issued}, which "
+        "is no longer valid.",
+        f"Reason: {amendment.reason}",
+        f"Changed: {changed}.",
+    ]
+
+
+def adjustment_statement(content: Content) -> str:
+    if len(content.calibrations) > 1:
+        return "The gauge was adjusted or repaired. Results before and after are stated."
+    if content.main.stage:
+        return "The gauge was adjusted or repaired. Results from before that are not available."
+    return "No adjustment was made: the results are as found."
+
+
+def uncertainty_statement(content: Content) -> list[str]:
+    found = {stated.budget.probability for each in content.calibrations for stated in each.budgets}
+    percents = " or ".join(f"{100 * p:g} %" for p in sorted(found or {DEFAULT_PROBABILITY}))
+    sentences = [
+        "The expanded uncertainty U is the combined standard uncertainty, evaluated by JCGM 100 "
+        "(the GUM), multiplied by the coverage factor k. The factor is Student's t at the "
+        f"effective degrees of freedom, for a coverage probability of {percents}, unless a Monte "
+        "Carlo interval is stated. U is given to two significant digits, and each value is "
+        "rounded to match. It does not cover the gauge's long-term stability or its exposure in "
+        "the field."
+    ]
+    if capabilities := content.main.floors.capabilities:
+        sentences.append(
+            "No U is stated below the laboratory's calibration and measurement capability (CMC), "
+            f"which is {' and '.join(map(_capability, capabilities))}. Where the calculated U is "
+            "smaller, the CMC is stated in its place, and the coverage probability is greater."
+        )
+    return sentences
+
+
+def budget_statement(stated: StatedBudget) -> str:
+    budget = stated.budget
+    if stated.U != budget.U:
+        return (
+            f"{budget.measurand} = {statement(budget.value, stated.U, budget.unit)}. This U is the "
+            f"CMC, which exceeds k × u (k = {budget.k:.2f}; "
+            f"u = {rounded_text(budget.u, budget.u)} {budget.unit})."
+        )
+    trials = budget.monte_carlo
+    return result_sentence(budget) + (f" {validation_sentence(budget, trials)}" if trials else "")
+
+
+def remarks(calibration: Calibration) -> list[str]:
+    """All that was out of the ordinary, each thing once."""
+    result, history = calibration.result, calibration.history
+    during = [
+        f"During the run: {warning}"
+        for warning in history.warnings
+        if not any(warning.startswith(each.reason) for each in history.breaks)
+    ]
+    found = (
+        *_admissions(calibration),
+        *(result.warnings if result else ()),
+        *calibration.conditions.warnings,
+        *(
+            f"The run was taken up again at {each.time:%Y-%m-%d %H:%M} after a break, and any "
+            f"unfinished step was repeated. Cause: {each.reason}"
+            for each in history.breaks
+        ),
+        *during,
+    )
+    return list(dict.fromkeys(found))
+
+
+def _admissions(calibration: Calibration) -> Iterator[str]:
+    for admission in calibration.history.admissions:
+        if admission.objections:
+            objections = " ".join(admission.objections)
+            yield f"{objections} The run went ahead for this reason: {admission.reason}"
+
+
+def _capability(capability: Capability) -> str:
+    absolute, relative = (Decimal(repr(x)) for x in (capability.absolute, capability.relative))
+    terms = [f"{absolute.normalize():f} {capability.unit}"] if absolute else []
+    if relative:
+        terms.append(f"{(100 * relative).normalize():f} % of the value in {capability.unit}")
+    return " + ".join(terms)

@@ -1,0 +1,208 @@
+"""`labctl certificate` and `certificates`."""
+
+import re
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from labctl.cli.options import DEFAULT_DB, AsJson, Db, SessionName
+from labctl.errors import InputError
+
+if TYPE_CHECKING:
+    from labctl.certificates import Files, Issued
+    from labctl.records import Records
+
+commands = typer.Typer()
+
+
+class Rule(StrEnum):
+    simple = "simple"
+    guard_band = "guard-band"
+    four_outcomes = "four-outcomes"
+
+
+@commands.command()
+def certificate(
+    session: SessionName,
+    out: Annotated[Path, typer.Option(help="The folder to write into.")] = Path(),
+    issued_by: Annotated[
+        str | None,
+        typer.Option("--issue", metavar="NAME", help="Issue it, on this person's authority."),
+    ] = None,
+    amend: Annotated[
+        str, typer.Option(metavar="NUMBER", help="Replace this certificate; needs --reason.")
+    ] = "",
+    reason: Annotated[str, typer.Option(help="Why the certificate is amended.")] = "",
+    number: Annotated[
+        str, typer.Option(help="Write this stored certificate, even if it has been replaced.")
+    ] = "",
+    customer: Annotated[str | None, typer.Option(help="In place of the session's.")] = None,
+    customer_address: Annotated[str | None, typer.Option(help="In place of the session's.")] = None,
+    item: Annotated[str | None, typer.Option(help="Inventory number or condition.")] = None,
+    order: Annotated[str | None, typer.Option(help="The order's number.")] = None,
+    place: Annotated[str | None, typer.Option(help="Where, if not at the laboratory.")] = None,
+    received: Annotated[
+        datetime | None, typer.Option(formats=["%Y-%m-%d"], help="When the gauge came in.")
+    ] = None,
+    bench: Annotated[
+        Path | None, typer.Option(help="Take [laboratory] from this file, not from the session.")
+    ] = None,
+    before: Annotated[
+        str | None, typer.Option(metavar="SESSION", help="The session before an adjustment.")
+    ] = None,
+    tolerance: Annotated[
+        str | None,
+        typer.Option(metavar="LIMIT", help="State conformity with ± this, as in '5 g'; or 'none'."),
+    ] = None,
+    rule: Annotated[Rule | None, typer.Option(help="The agreed decision rule.")] = None,
+    guard_factor: Annotated[
+        float | None, typer.Option(help="The guard band in multiples of U; by default 1.")
+    ] = None,
+    specification: Annotated[
+        str | None, typer.Option(help="Where the tolerance comes from.")
+    ] = None,
+    db: Db = DEFAULT_DB,
+    as_json: AsJson = False,
+) -> None:
+    """Write a session's certificate as PDF/A and DCC.
+
+    It is a draft until it is issued. For a session that has been issued, and without further
+    options, the stored files are written again.
+    """
+    from labctl.bench.request import load_bench
+    from labctl.certificates import Particulars, draft, issue
+    from labctl.certificates.files import make_folder
+    from labctl.certificates.store import find
+    from labctl.cli.output import print_json, tell
+    from labctl.files import validate
+    from labctl.records import Records
+
+    given = _given(
+        customer=customer,
+        customer_address=customer_address,
+        item=item,
+        order=order,
+        place=place,
+        received=received and received.date(),
+        laboratory=bench and load_bench(bench).laboratory,
+        before=before,
+    ) | _conformity(
+        tolerance,
+        _given(rule=rule and rule.value, guard_factor=guard_factor, specification=specification),
+    )
+    is_new = bool(given or amend or reason or issued_by is not None)
+    if number and is_new:
+        raise InputError("A stored certificate never changes. To replace it, use --amend.")
+    with Records(db) as records:
+        name = records.load(session).name
+        old = dict(find(records, amend).particulars) if amend else {}
+        particulars = validate(old | given, Particulars, "The certificate's options")
+        # Before a number is taken, so that a mistyped folder does not cost one.
+        make_folder(out)
+        if issued_by is not None:
+            files = issue(
+                records, name, particulars, issued_by=issued_by, replaces=amend, reason=reason
+            )
+            tell(f"Issued certificate {files.number}. It is stored in {db}.")
+        elif not is_new and (stored := _stored(records, name, number)):
+            files = stored
+        else:
+            files = draft(records, name, particulars, replaces=amend, reason=reason)
+    report = _write(files, out)
+    if as_json:
+        print_json(report | {"session": name, "missing": files.missing, "warnings": files.warnings})
+    elif not files.number:
+        tell("This is a draft. To issue it, give the same options and --issue NAME.")
+
+
+@commands.command()
+def certificates(
+    session: Annotated[str | None, typer.Argument(help="One session; by default all.")] = None,
+    db: Db = DEFAULT_DB,
+    as_json: AsJson = False,
+) -> None:
+    """List the issued certificates."""
+    from labctl.certificates import issued
+    from labctl.cli.output import print_json, print_table, say
+    from labctl.records import Records
+    from labctl.results import Column, Table
+
+    with Records(db) as records:
+        rows = tuple(map(_row, issued(records, session)))
+    if as_json:
+        print_json({"certificates": rows})
+    elif rows:
+        keys = ("number", "issued", "issued_by", "session", "customer", "replaced_by")
+        columns = tuple(Column(key=key, heading=key.replace("_", " ").capitalize()) for key in keys)
+        print_table(Table(key="certificates", title="", columns=columns, rows=rows))
+    else:
+        say(
+            f"No certificate has been issued {f'for session {session}' if session else f'in {db}'}."
+        )
+
+
+def _write(files: "Files", out: Path) -> dict[str, object]:
+    """Returns what `--json` says of the files."""
+    from labctl.cli.output import warn
+    from labctl.cli.results import tell_written
+
+    for warning in (*files.warnings, *(f"The draft still needs {what}." for what in files.missing)):
+        warn(warning)
+    pdf, dcc = files.write(out)
+    tell_written([pdf, dcc])
+    return {"pdf": str(pdf), "dcc": str(dcc), "number": files.number or None}
+
+
+def _given(**options: object) -> dict[str, object]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _conformity(tolerance: str | None, terms: dict[str, object]) -> dict[str, object]:
+    if tolerance in (None, "none"):
+        if terms:
+            raise InputError("A decision rule needs a --tolerance, such as '5 g'.")
+        return {"tolerance": None} if tolerance else {}
+    found = re.fullmatch(r"±?\s*(\d*\.?\d+)\s*([^\d\s.,]\S*)?", str(tolerance).strip())
+    if not found:
+        raise InputError(
+            f"--tolerance {tolerance!r}: give a number with a decimal point, and its unit if you "
+            "like, as in '0.5 g' or '2 %'."
+        )
+    if "rule" not in terms:
+        raise InputError(f"Conformity needs the agreed decision rule: --rule {'|'.join(Rule)}.")
+    return {"tolerance": {"limit": float(found[1]), "unit": found[2] or ""} | terms}
+
+
+def _stored(records: "Records", session: str, number: str) -> "Files | None":
+    """The certificate of that number, or else the session's latest."""
+    from labctl.certificates import fetch, issued
+    from labctl.cli.output import warn
+
+    found = [each for each in issued(records, session) if number in ("", each.number)]
+    if not found:
+        if number:
+            raise InputError(
+                f"Session {session} has no certificate {number!r}. See: labctl certificates"
+            )
+        return None
+    if found[-1].replaced_by:
+        warn(f"Certificate {found[-1].number} has been replaced by {found[-1].replaced_by}.")
+    return fetch(records, found[-1].number)
+
+
+def _row(each: "Issued") -> dict[str, bool | int | float | str | None]:
+    return {
+        "number": each.number,
+        "session": each.session,
+        "before": each.before or None,
+        "simulated": each.simulated,
+        "issued": each.issued.date().isoformat(),
+        "issued_by": each.issued_by,
+        "customer": each.particulars.customer,
+        "replaces": each.replaces or None,
+        "reason": each.reason or None,
+        "replaced_by": each.replaced_by or None,
+    }
