@@ -1,0 +1,77 @@
+"""Pumped water against a balance, at the bench."""
+
+from __future__ import annotations
+
+from statistics import fmean
+from typing import TYPE_CHECKING
+
+from labctl.bench.events import Provisional
+from labctl.metrology.densities import CONVENTIONAL_AIR, water_density
+from labctl.metrology.gravimetry import rise_mm, volume_ml
+from procedures.intensity.observations import Run
+from procedures.intensity.plan import IntensityPlan, RunStep
+from procedures.water.doser import Flow
+from procedures.water.layout import Layout
+from procedures.water.rig import Rig
+
+if TYPE_CHECKING:
+    from labctl.bench.bench import Bench
+
+_SAMPLES_A_MINUTE = 3
+_MINUTE_S = 60.0
+_USUAL_WATER_C = 20.0
+
+
+def acquire(bench: Bench, plan: IntensityPlan) -> None:
+    layout = Layout.of(plan, bench.setup)
+    steps = plan.steps(layout)
+    if not (ahead := steps[len(bench.recorded(Run)) :]):
+        return
+    rig = Rig(bench, layout, ahead[0].dose, plan.blank_s)
+    for step in bench.remaining(steps):
+        rig.make_ready(step.dose)
+        follows_on = rig.follows_on
+        flow = rig.deliver(step.dose, every_s=_MINUTE_S / _SAMPLES_A_MINUTE)
+        _record(bench, layout, step, flow, follows_on)
+
+
+def _record(bench: Bench, layout: Layout, step: RunStep, flow: Flow, follows_on: bool) -> None:
+    minutes = _steady_minutes(flow, layout.gauge.delay_s)
+    run = Run(
+        intensity_mm_h=step.dose.intensity_mm_h,
+        balance_start_g=flow.before.balance_g,
+        balance_end_g=flow.after.balance_g,
+        gauge_start_mm=flow.before.level_mm,
+        gauge_end_mm=flow.after.level_mm,
+        follows_on=follows_on,
+        span_s=flow.after.time_s - flow.before.time_s,
+        flow_s=flow.end.time_s - flow.start.time_s,
+        flow_within_s=flow.start.within_s + flow.end.within_s,
+        gauge_mm_h=fmean(minutes) if minutes else None,
+        minutes_mm_h=minutes,
+        gauge_warnings=flow.after.warnings,
+    )
+    water_ml = volume_ml(flow.water_g, water_density(_USUAL_WATER_C), CONVENTIONAL_AIR)
+    balance_mm = water_ml / layout.ml_per_mm
+    gauge_mm = rise_mm(run.gauge_start_mm, run.gauge_end_mm, layout.gauge.wraps_at_mm)
+    bench.record(
+        run,
+        f"{step.title}: balance {balance_mm:.3f} mm, gauge {gauge_mm:.3f} mm",
+        Provisional(step.dose.intensity_mm_h, "mm/h", 100 * (gauge_mm / balance_mm - 1), "%"),
+    )
+
+
+def _steady_minutes(flow: Flow, delay_s: float) -> tuple[float, ...]:
+    """The gauge's intensity over successive minutes that began after its delay had passed."""
+    minutes = []
+    free_from_s = flow.start.latest_s + delay_s
+    # Polls keep time only so well; a minute may overlap the last by this much.
+    leeway_s = _MINUTE_S / _SAMPLES_A_MINUTE / 4
+    for sample in flow.samples:
+        glimpse = sample.gauge
+        if glimpse is None or glimpse.answered_s > flow.end.earliest_s:
+            continue
+        if glimpse.asked_s - _MINUTE_S >= free_from_s - leeway_s:
+            minutes.append(glimpse.intensity_mm_h)
+            free_from_s = glimpse.asked_s
+    return tuple(minutes)

@@ -1,0 +1,103 @@
+"""What whoever signs an intensity result should look into first."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from statistics import fmean, stdev
+
+from labctl.metrology.gravimetry import rise_mm
+from procedures.intensity.circumstances import Circumstances
+from procedures.intensity.curve import IntensityCurve
+from procedures.intensity.findings import Finding
+from procedures.water.statements import listed
+
+_RUNS_TO_JUDGE_BY = 5
+_STRAY_DEVIATIONS = 8.0
+_STRAY_PERCENT = 1.0
+_SIGNIFICANT_T = 5.0
+_OFF_NOMINAL = 0.05
+
+
+def doubts(
+    circumstances: Circumstances, found: Sequence[Finding], curve: IntensityCurve | None
+) -> tuple[str, ...]:
+    every = (
+        *_transcript(circumstances),
+        *(text for each in found for text in (*_stray(each), *_still_rising(each), *_rate(each))),
+        *_gauge_status(found),
+        *_degree(circumstances, curve),
+        *(each.series.calibration.warning for each in found),
+        *circumstances.water.warnings,
+        *circumstances.room.warnings,
+    )
+    return tuple(dict.fromkeys(filter(None, every)))
+
+
+def _transcript(circumstances: Circumstances) -> Iterator[str]:
+    transcript = circumstances.transcript
+    if transcript and transcript.area_from == "readings":
+        yield (
+            f"No orifice was given. The readings fit {transcript.area_cm2:g} cm², which was "
+            "assumed; state area_cm2 in a plan."
+        )
+    if transcript and transcript.arrangement == "supply":
+        yield (
+            "No blank run was written down, so evaporation from the supply is not corrected: "
+            "reference_evaporation_g in the plan's [terms] must cover it."
+        )
+
+
+def _stray(found: Finding) -> Iterator[str]:
+    """A leak too small to stop the run shows as one that lies far from the others."""
+    errors = found.run_errors_percent
+    if len(errors) < _RUNS_TO_JUDGE_BY:
+        return
+    mean = fmean(errors)
+    worst = max(range(len(errors)), key=lambda index: abs(errors[index] - mean))
+    others = errors[:worst] + errors[worst + 1 :]
+    digits = found.amount_percent(2 * found.series.circumstances.resolution_mm)
+    apart = abs(errors[worst] - fmean(others))
+    if apart > max(_STRAY_DEVIATIONS * stdev(others), _STRAY_PERCENT + digits):
+        yield (
+            f"At {found.label}, run {worst + 1} lies {apart:.1f} % from the others. It is kept, "
+            "and widens U; look for a leak, a splash or a slip of the pen."
+        )
+
+
+def _still_rising(found: Finding) -> Iterator[str]:
+    """What a slow gauge shows between one run's end and the next one's zero is lost to both."""
+    wraps_at_mm = found.series.circumstances.setup.gauge.wraps_at_mm
+    late_mm = [
+        rise_mm(last.gauge_end_mm, run.gauge_start_mm, wraps_at_mm)
+        for last, run in pairwise(found.series.runs)
+        if run.follows_on
+    ]
+    if len(late_mm) < _RUNS_TO_JUDGE_BY - 1:
+        return
+    mean_mm, u_mm = fmean(late_mm), stdev(late_mm) / math.sqrt(len(late_mm))
+    if mean_mm > max(_SIGNIFICANT_T * u_mm, found.amount.u):
+        yield (
+            f"At {found.label} the gauge went on rising after it was read, by {mean_mm:.3f} mm a "
+            "run, so its amounts are too low. Repeat with a longer drip_s in the plan."
+        )
+
+
+def _rate(found: Finding) -> Iterator[str]:
+    nominal, reference = found.nominal_mm_h, found.reference_mm_h
+    if nominal and reference and abs(reference / nominal - 1) > _OFF_NOMINAL:
+        yield f"The flow for {found.label} was in fact {reference:.3g} mm/h."
+
+
+def _gauge_status(found: Sequence[Finding]) -> Iterator[str]:
+    said = {text for each in found for run in each.series.runs for text in run.gauge_warnings}
+    if said := {text for text in said if not text.startswith("heater")}:
+        yield f"During the runs the gauge reported: {listed(sorted(said))}."
+
+
+def _degree(circumstances: Circumstances, curve: IntensityCurve | None) -> Iterator[str]:
+    asked = circumstances.plan.curve_degree
+    if curve and asked and curve.error.basis.degree < asked:
+        yield (
+            f"The plan asks for a curve of degree {asked}; the intensities that the gauge reported "
+            f"carry only degree {curve.error.basis.degree}."
+        )

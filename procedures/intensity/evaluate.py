@@ -1,0 +1,116 @@
+"""From the runs of an intensity calibration to its result."""
+
+from typing import Any
+
+from labctl.bench.procedure import Evidence
+from labctl.results import Cell, Point, Result
+from procedures.intensity import wording
+from procedures.intensity.circumstances import Circumstances
+from procedures.intensity.curve import IntensityCurve, correction_curve
+from procedures.intensity.doubts import doubts
+from procedures.intensity.figures import figures
+from procedures.intensity.findings import Finding, findings
+from procedures.intensity.plan import IntensityPlan
+from procedures.intensity.tables import tables
+from procedures.water.statements import monte_carlo_values
+
+TITLE = "Intensity calibration with pumped water"
+
+_PERCENTILES = {"lowest": 0, "p10": 10, "median": 50, "p90": 90, "highest": 100}
+
+
+def evaluate(evidence: Evidence, plan: IntensityPlan) -> Result:
+    circumstances = Circumstances.of(evidence, plan)
+    found = findings(evidence, circumstances)
+    curve = correction_curve(found, circumstances)
+    points = tuple(map(_point, found))
+    return Result(
+        title=TITLE,
+        method=wording.method(circumstances),
+        points=points,
+        tables=tables(found, points, circumstances),
+        judged="error_percent",
+        figures=figures(found, curve, plan.tolerance_percent),
+        details=_details(circumstances, curve),
+        correction=curve.correction if curve else None,
+        conventions=wording.conventions(circumstances),
+        formulas=wording.formulas(curve) if curve else (),
+        statements=wording.statements(evidence, circumstances, found, curve),
+        departures=wording.departures(circumstances),
+        warnings=doubts(circumstances, found, curve),
+    )
+
+
+def _point(found: Finding) -> Point:
+    amount, runs = found.amount, found.series.runs
+    values: dict[str, Cell] = {
+        "intensity_mm_h": found.nominal_mm_h,
+        "runs": len(runs),
+        "reference_mm": found.reference_mm,
+        "gauge_mm": found.gauge_mm,
+        "error_mm": amount.value,
+        "u_mm": amount.u,
+        "dof": amount.dof,
+        "k": amount.k,
+        "U_mm": amount.U,
+        "error_percent": found.amount_percent(amount.value),
+        "U_percent": found.amount_percent(amount.U),
+        **_intensity_values(found),
+        **_minute_values(found.minute_errors_percent),
+        **monte_carlo_values(amount, "error_mm"),
+        **monte_carlo_values(found.intensity, "error_mm_h"),
+    }
+    return Point(
+        label=found.label,
+        values=values,
+        budgets=(amount, found.intensity) if found.intensity else (amount,),
+        readings=tuple(run.entry for run in runs),
+    )
+
+
+def _intensity_values(found: Finding) -> dict[str, Cell]:
+    budget = found.intensity
+    return {
+        "flow_s": found.series.flow_s,
+        "reference_mm_h": found.reference_mm_h,
+        "gauge_mm_h": found.gauge_mm_h if budget else None,
+        "error_mm_h": budget.value if budget else None,
+        "k_intensity": budget.k if budget else None,
+        "U_mm_h": budget.U if budget else None,
+        "intensity_error_percent": found.intensity_percent(budget.value) if budget else None,
+        "intensity_U_percent": found.intensity_percent(budget.U) if budget else None,
+        "intensity_remark": found.remark,
+    }
+
+
+def _minute_values(errors_percent: list[float]) -> dict[str, Cell]:
+    from numpy import percentile
+
+    return {"minutes": len(errors_percent)} | {
+        f"minute_{name}_percent": float(percentile(errors_percent, at)) if errors_percent else None
+        for name, at in _PERCENTILES.items()
+    }
+
+
+def _details(circumstances: Circumstances, curve: IntensityCurve | None) -> dict[str, Any]:
+    drifts = map(circumstances.drift, circumstances.blanks)
+    return {
+        "arrangement": circumstances.arrangement,
+        "area_cm2": circumstances.area_cm2,
+        "amount_from": circumstances.level_name,
+        "intensity_from": circumstances.intensity_name,
+        "tolerance_percent": circumstances.plan.tolerance_percent,
+        "conditions": circumstances.room.details(),
+        "blanks": [{"g_h": 3600 * rate.g_s, "u_g_h": 3600 * rate.u_g_s} for rate in drifts],
+        "curve": _curve_details(curve) if curve else None,
+    }
+
+
+def _curve_details(curve: IntensityCurve) -> dict[str, Any]:
+    return curve.correction.model_dump(mode="json", exclude={"kind", "origin"}) | {
+        "from_amounts": curve.from_amounts,
+        "chi2": curve.error.test.value if curve.error.test else None,
+        "dof": curve.error.dof,
+        "model_term_mm_h": curve.model_term,
+        "k": curve.k,
+    }

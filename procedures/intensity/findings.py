@@ -1,0 +1,121 @@
+"""What the runs show at each intensity, before any of it is put into words or tables."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean
+
+from labctl.bench.procedure import Evidence
+from labctl.uncertainty import Budget, propagate_all
+from procedures.intensity.budgets import RunSeries
+from procedures.intensity.circumstances import Circumstances
+from procedures.intensity.observations import Run
+
+BELOW_THRESHOLD = "below threshold"
+# Up to this many times the threshold, a minute that reads nothing was cut off by it.
+_NEAR_THRESHOLD = 2.0
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One intensity. Without a budget for the `intensity`, `remark` says why."""
+
+    series: RunSeries
+    amount: Budget
+    intensity: Budget | None
+    remark: str
+
+    @property
+    def nominal_mm_h(self) -> float | None:
+        return self.series.runs[0].intensity_mm_h
+
+    @property
+    def mm_h(self) -> float | None:
+        """Where it lies in the range, as well as that is known."""
+        return self.reference_mm_h or self.nominal_mm_h
+
+    @property
+    def label(self) -> str:
+        return f"{self.nominal_mm_h:g} mm/h" if self.nominal_mm_h else f"{self.reference_mm:.2f} mm"
+
+    @property
+    def reference_mm(self) -> float:
+        return fmean(self.series.references_mm)
+
+    @property
+    def reference_mm_h(self) -> float | None:
+        return self.series.reference_mm_h
+
+    @property
+    def gauge_mm(self) -> float:
+        return fmean(self.gauges_mm)
+
+    @property
+    def gauge_mm_h(self) -> float:
+        return fmean(run.gauge_mm_h or 0.0 for run in self.series.runs)
+
+    @cached_property
+    def gauges_mm(self) -> list[float]:
+        return [self.series.circumstances.gauge_mm(run) for run in self.series.runs]
+
+    @cached_property
+    def run_errors_percent(self) -> list[float]:
+        pairs = zip(self.gauges_mm, self.series.references_mm, strict=True)
+        return [100 * (shown / true - 1) for shown, true in pairs]
+
+    @cached_property
+    def minute_errors_percent(self) -> list[float]:
+        """Each whole minute of steady flow, against the reference intensity of its own run."""
+        if self.intensity is None:
+            return []
+        return [
+            100 * (shown / true - 1)
+            for run, true in zip(self.series.runs, self.series.references_mm_h, strict=True)
+            for shown in run.minutes_mm_h
+        ]
+
+    def amount_percent(self, mm: float) -> float:
+        return 100 * mm / self.reference_mm
+
+    def intensity_percent(self, mm_h: float) -> float:
+        return 100 * mm_h / fmean(self.series.references_mm_h)
+
+
+def findings(evidence: Evidence, circumstances: Circumstances) -> list[Finding]:
+    """In rising order of intensity."""
+    grouped: dict[float, list[Run]] = defaultdict(list)
+    for run in evidence.of(Run):
+        grouped[run.intensity_mm_h or 0.0].append(run)
+    every = [RunSeries(grouped[mm_h], circumstances) for mm_h in sorted(grouped)]
+    remarks = [_why_no_intensity(series) for series in every]
+    models = [series.amount_model() for series in every]
+    models += [each.intensity_model() for each, why in zip(every, remarks, strict=True) if not why]
+    budgets = propagate_all(models, trials=circumstances.plan.trials, seed=evidence.seed)
+    intensities = iter(budgets[len(every) :])
+    return [
+        Finding(series, amount, None if remark else next(intensities), remark)
+        for series, amount, remark in zip(every, budgets, remarks, strict=False)
+    ]
+
+
+def named_budgets(found: Sequence[Finding]) -> dict[str, Budget]:
+    amounts = {f"error of amount at {each.label}": each.amount for each in found}
+    return amounts | {
+        f"error of intensity at {each.label}": each.intensity for each in found if each.intensity
+    }
+
+
+def _why_no_intensity(series: RunSeries) -> str:
+    circumstances, reference_mm_h = series.circumstances, series.reference_mm_h
+    if reference_mm_h is None:
+        return "not timed"
+    shown = [value for run in series.runs for value in run.minutes_mm_h or [run.gauge_mm_h]]
+    # Written-down readings may be of a gauge with no threshold, so only a zero shows one.
+    if 0 in shown and reference_mm_h < _NEAR_THRESHOLD * circumstances.threshold_mm_h:
+        return BELOW_THRESHOLD
+    if circumstances.transcript:
+        return "not noted" if None in shown else ""
+    if reference_mm_h < circumstances.threshold_mm_h:
+        return BELOW_THRESHOLD
+    return "no whole minute of steady flow" if None in shown else ""

@@ -1,0 +1,163 @@
+"""Runs that were written down by hand, as observations."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from statistics import median
+from typing import TYPE_CHECKING, Literal
+
+from labctl.bench.procedure import Observation
+from labctl.bench.setup import Setup
+from labctl.bench.written import first_column, room_samples
+from labctl.errors import InputError
+from procedures.intensity.observations import Run, Transcript
+from procedures.intensity.plan import IntensityPlan
+from procedures.water.layout import area_of, sign_of
+from procedures.water.observations import WaterTemperature
+
+if TYPE_CHECKING:
+    from labctl.files import InputTable
+
+_MOST_ROWS = 5000
+_LARGEST = 1e6
+_SMALLEST = 1e-4
+# No gauge is this far off; a slipped decimal mark, a wrong unit or a wrong area is.
+_PLAUSIBLE = 0.4
+_USUAL_AREAS_CM2 = (200.0, 400.0)
+_FITS_AN_AREA = 0.1
+# The name of the bench that stands in when none is given.
+_STAND_IN = "published"
+_FINEST_DECIMALS = 4
+
+
+def transcribe(table: InputTable, plan: IntensityPlan, setup: Setup) -> Sequence[Observation]:
+    if len(table) > _MOST_ROWS:
+        raise InputError(f"{table.source}: {len(table)} rows; the limit is {_MOST_ROWS}")
+    sheet = _Sheet(table, plan, setup)
+    return [sheet.transcript, *sheet.runs(), *_water(table), *room_samples(table)]
+
+
+class _Sheet:
+    def __init__(self, table: InputTable, plan: IntensityPlan, setup: Setup) -> None:
+        self._table = table
+        self._plan = plan
+        self._setup = setup
+        self._balance = first_column(table, "balance", "mass")
+        self._gauge = first_column(table, "gauge", "gauge amount", "amount")
+        arrangement = plan.arrangement or "gauge"
+        self._grams = self._waters_g(sign_of(arrangement))
+        self._shown_mm = self._positive(self._gauge, "mm")
+        area_cm2, area_from = self._area()
+        self.transcript = Transcript(
+            arrangement=arrangement,
+            area_cm2=area_cm2,
+            area_from=area_from,
+            resolution_mm=plan.noted.resolution_mm or _last_digit(self._shown_mm),
+        )
+
+    def runs(self) -> list[Run]:
+        timing = first_column(self._table, "duration", "flow time", "time of flow")
+        flows_s = self._optional(timing, "s")
+        nominals = self._optional("intensity", "mm/h")
+        shown_mm_h = self._optional("gauge intensity", "mm/h", least=0.0)
+        self._check_counts(nominals)
+        runs = [
+            Run(
+                entry=self._table.row_numbers[row],
+                intensity_mm_h=nominals[row],
+                balance_start_g=0.0,
+                balance_end_g=sign_of(self.transcript.arrangement) * self._grams[row],
+                gauge_start_mm=0.0,
+                gauge_end_mm=self._shown_mm[row],
+                flow_s=flows_s[row],
+                gauge_mm_h=shown_mm_h[row],
+            )
+            for row in range(len(self._table))
+        ]
+        for row, run in enumerate(runs):
+            self._check_plausible(row, run, timing)
+        return runs
+
+    def _waters_g(self, sign: float) -> list[float]:
+        """A weighed supply's loss may be written with its sign or without."""
+        is_loss = sign < 0 and bool((self._table.numbers(self._balance, "g") < 0).all())
+        return self._positive(self._balance, "g", sign=-1.0 if is_loss else 1.0)
+
+    def _positive(
+        self, column: str, unit: str, least: float = _SMALLEST, sign: float = 1.0
+    ) -> list[float]:
+        numbers = sign * self._table.numbers(column, unit)
+        why = f"expected {'zero or more' if not least else 'more than zero'}, and under a million"
+        self._table.require(column, (numbers >= least) & (numbers < _LARGEST), why)
+        return [round(number, 9) for number in numbers.tolist()]
+
+    def _optional(self, column: str, unit: str, least: float = _SMALLEST) -> Sequence[float | None]:
+        if self._table.has_values(column):
+            return self._positive(column, unit, least)
+        return [None] * len(self._table)
+
+    def _area(self) -> tuple[float, Literal["stated", "bench", "readings"]]:
+        area_cm2 = area_of(self._plan, self._setup.gauge)
+        if self._plan.area_cm2:
+            return area_cm2, "stated"
+        if self._setup.settings.name == _STAND_IN:
+            implied = median(10 * g / mm for g, mm in zip(self._grams, self._shown_mm, strict=True))
+            for usual_cm2 in _USUAL_AREAS_CM2:
+                if abs(implied / usual_cm2 - 1) < _FITS_AN_AREA:
+                    return usual_cm2, "readings"
+            raise InputError(
+                f"{self._table.source}: the readings imply an orifice of {implied:.0f} cm². "
+                "Check their units, and state area_cm2 in a plan."
+            )
+        return area_cm2, "bench"
+
+    def _check_counts(self, nominals: Sequence[float | None]) -> None:
+        least = self._plan.least_runs
+        for nominal, count in Counter(nominals).items():
+            if count < least:
+                where = f" at {nominal:g} mm/h" if nominal else ""
+                raise InputError(
+                    f"{self._table.source}: the scatter needs at least {least} runs{where}, and "
+                    f"the table has {count}. Runs belong together if their `intensity` is the same."
+                )
+
+    def _check_plausible(self, row: int, run: Run, timing: str) -> None:
+        area_cm2 = self.transcript.area_cm2
+        water_mm = 10 * self._grams[row] / area_cm2
+        if _far(run.gauge_end_mm, water_mm):
+            self._table.refuse(
+                row,
+                self._gauge,
+                f"{self._grams[row]:g} g on {area_cm2:.0f} cm² is about {water_mm:.3g} mm; check "
+                "both readings and their units, and area_cm2 in the plan",
+            )
+        if run.flow_s is None:
+            return
+        mm_h = 3600 * water_mm / run.flow_s
+        why = f"{water_mm:.3g} mm in {run.flow_s:g} s is {mm_h:.3g} mm/h; check the units"
+        if run.intensity_mm_h and _far(run.intensity_mm_h, mm_h):
+            self._table.refuse(row, timing, why)
+        if run.gauge_mm_h and _far(run.gauge_mm_h, mm_h):
+            self._table.refuse(row, "gauge intensity", why)
+
+
+def _far(value: float, due: float) -> bool:
+    return abs(value / due - 1) > _PLAUSIBLE
+
+
+def _last_digit(readings_mm: Sequence[float]) -> float:
+    """Readings are no finer than they were written down, whatever the gauge can show."""
+    for decimals in range(1, _FINEST_DECIMALS):
+        if all(math.isclose(mm, round(mm, decimals), abs_tol=1e-9) for mm in readings_mm):
+            return 10.0**-decimals
+    return 10.0**-_FINEST_DECIMALS
+
+
+def _water(table: InputTable) -> list[WaterTemperature]:
+    if not table.has_values(column := "water temperature"):
+        return []
+    celsius = table.numbers(column, "°C", allow_missing=True)
+    table.require(column, ~((celsius < 0) | (celsius > 40)), "expected 0 to 40 °C")
+    return [WaterTemperature(water_c=c, typed=True) for c in celsius.tolist() if not math.isnan(c)]

@@ -1,0 +1,148 @@
+"""The sentences of an intensity result, which go on the certificate as they are."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from labctl.bench.procedure import Evidence
+from labctl.uncertainty import rounded_text
+from procedures.intensity.circumstances import Circumstances
+from procedures.intensity.curve import IntensityCurve
+from procedures.intensity.findings import BELOW_THRESHOLD, Finding, named_budgets
+from procedures.water.statements import (
+    WEIGHED,
+    adjustment_statements,
+    listed,
+    monte_carlo_statements,
+)
+
+_POWERS = ("", "R", "R²", "R³")
+
+
+def method(circumstances: Circumstances) -> str:
+    return (
+        "Water was pumped into the gauge at steady rates and weighed, with "
+        f"{WEIGHED[circumstances.arrangement]}, after the procedure of the Deutscher Wetterdienst. "
+        "The reference amount is the water's volume, from its mass with air buoyancy and its "
+        "density allowed for (EURAMET cg-19), over the nominal area of the orifice. The error is "
+        "the gauge's value less the reference."
+    )
+
+
+def conventions(circumstances: Circumstances) -> str:
+    return (
+        f"Amount from {circumstances.level_name}; nominal orifice of "
+        f"{circumstances.area_cm2:.5g} cm²; {WEIGHED[circumstances.arrangement]}."
+    )
+
+
+def formulas(curve: IntensityCurve) -> tuple[str, ...]:
+    correction, k = curve.correction, curve.k
+    terms = [
+        f"{rounded_text(coefficient, k * math.sqrt(correction.covariance[power][power]))} × "
+        f"{_POWERS[power]}"
+        for power, coefficient in enumerate(correction.coefficients)
+        if power
+    ]
+    low, high = f"{correction.low:.3g}", f"{correction.high:.3g}"
+    span = f"of {low}" if low == high else f"from {low} to {high}"
+    reading = "amount over time" if curve.from_amounts else "intensity"
+    ends = {
+        f"{end:.3g}": k * float(curve.error.u(end)) for end in (correction.low, correction.high)
+    }
+    return (
+        f"I = {' + '.join(terms).replace('+ -', '− ')}, for the gauge's {reading} R {span} mm/h",
+        "U(I) = " + listed(f"{_size(U)} mm/h at {end} mm/h" for end, U in ends.items()),
+    )
+
+
+def statements(
+    evidence: Evidence,
+    circumstances: Circumstances,
+    found: Sequence[Finding],
+    curve: IntensityCurve | None,
+) -> tuple[str, ...]:
+    return (
+        _orifice(circumstances),
+        *_threshold(circumstances, found),
+        circumstances.room.statement,
+        circumstances.water.statement,
+        *adjustment_statements(evidence),
+        *_evaporation(circumstances),
+        *_dipping_tube(circumstances),
+        *([_fit(curve)] if curve else []),
+        *monte_carlo_statements(named_budgets(found)),
+        "No class under EN 17277 is claimed.",
+    )
+
+
+def departures(circumstances: Circumstances) -> tuple[str, ...]:
+    plan, found = circumstances.plan, []
+    if plan.scatter == "paired":
+        found.append(
+            "Repeatability is the scatter of the run-by-run differences; the published budget "
+            "takes the readings of balance and gauge as independent."
+        )
+    if plan.bayesian:
+        found.append("Type A uncertainties are Bayesian: √((n − 1)/(n − 3)) times s/√n.")
+    if plan.terms.balance_u_g != 0:
+        found.append("The budget holds the balance's calibration, which the published one lacks.")
+    if circumstances.arrangement == "supply":
+        found.append(
+            "The supply was weighed, not the gauge: terms for the dipping tube and the water in "
+            "the line replace those for tipping, the cable and a falling drop."
+        )
+    return tuple(found)
+
+
+def _orifice(circumstances: Circumstances) -> str:
+    area_cm2, diameter_mm = circumstances.area_cm2, circumstances.setup.gauge.diameter_mm
+    is_circle = math.isclose(area_cm2, math.pi * diameter_mm**2 / 400, rel_tol=1e-9)
+    source = f", that of the nominal diameter of {diameter_mm:.4g} mm" if is_circle else ""
+    return (
+        f"Millimetres are volume over a nominal area of {area_cm2:.5g} cm²{source}. The rim's "
+        "true size is not part of this calibration."
+    )
+
+
+def _threshold(circumstances: Circumstances, found: Sequence[Finding]) -> Iterator[str]:
+    if below := [each.label for each in found if each.remark == BELOW_THRESHOLD]:
+        yield (
+            f"The gauge reports no intensity under {circumstances.threshold_mm_h:g} mm/h, so at "
+            f"{listed(below)} only its amount is calibrated."
+        )
+
+
+def _evaporation(circumstances: Circumstances) -> Iterator[str]:
+    rates = [circumstances.drift(blank) for blank in circumstances.blanks]
+    if losses := [f"{-3600 * rate.g_s:z.2f} g/h".replace("-", "−") for rate in rates]:
+        yield (
+            "Evaporation from the balance, measured with the pump at rest, was "
+            f"{listed(dict.fromkeys(losses))}. The reference is corrected for it."
+        )
+
+
+def _dipping_tube(circumstances: Circumstances) -> Iterator[str]:
+    if circumstances.arrangement == "supply":
+        supply = circumstances.plan.supply
+        least, most = supply.dipping_fractions
+        yield (
+            f"The reference is lowered by {50 * (least + most):.2f} % for the upthrust on the tube "
+            f"that dips into the supply. {supply.wording}"
+        )
+
+
+def _fit(curve: IntensityCurve) -> str:
+    added = f", after a model term of {_size(curve.model_term)} mm/h" if curve.model_term else ""
+    test = curve.error.test
+    verdict = (
+        f"χ² = {test.value:.2f} at ν = {test.dof}{added}" if test else "too few points to test"
+    )
+    return (
+        "The correction curve gives the true intensity I. It is a weighted least-squares fit "
+        f"through zero ({verdict}); its U has k = {curve.k:.2f}, and leaves out the resolution "
+        "of a later reading."
+    )
+
+
+def _size(value: float) -> str:
+    return rounded_text(value, value)

@@ -1,0 +1,64 @@
+"""Steps of flow, at the bench."""
+
+from __future__ import annotations
+
+from statistics import median
+from typing import TYPE_CHECKING
+
+from labctl.bench.events import Provisional
+from procedures.step_response.edges import Unreadable, edges, switching
+from procedures.step_response.observations import Pulse, Weighed
+from procedures.step_response.plan import PulseStep, StepResponsePlan
+from procedures.water.doser import Flow
+from procedures.water.layout import Layout
+from procedures.water.rig import Rig
+
+if TYPE_CHECKING:
+    from labctl.bench.bench import Bench
+
+# A poll that took this many times as long as usual was repeated, so its time is in doubt.
+_SLOW_POLL = 2.0
+_POLL_SLACK_S = 0.5
+
+
+def acquire(bench: Bench, plan: StepResponsePlan) -> None:
+    layout = Layout.of(plan, bench.setup)
+    steps = plan.steps(layout)
+    if not (ahead := steps[len(bench.recorded(Pulse)) :]):
+        return
+    cycle_s = layout.gauge.cycle_s
+    rig = Rig(bench, layout, ahead[0].dose)
+    for step in bench.remaining(steps):
+        rig.make_ready(step.dose)
+        bench.wait((step.phase * cycle_s - bench.now()) % cycle_s)
+        flow = rig.deliver(step.dose, every_s=cycle_s, sampled_rest_s=plan.hold_s)
+        _record(bench, layout, step, _pulse(step, flow))
+
+
+def _pulse(step: PulseStep, flow: Flow) -> Pulse:
+    polls = [sample.gauge for sample in flow.samples if sample.gauge]
+    usual_s = median([poll.answered_s - poll.asked_s for poll in polls] or [0.0])
+    slow_s = _SLOW_POLL * usual_s + _POLL_SLACK_S
+    polls = [poll for poll in polls if poll.answered_s - poll.asked_s <= slow_s]
+    flowing = [sample for sample in flow.samples if sample.time_s < flow.end.earliest_s]
+    return Pulse(
+        intensity_mm_h=step.dose.intensity_mm_h,
+        flow=Weighed(
+            times_s=tuple(sample.time_s for sample in flowing),
+            water_g=tuple(sample.water_g for sample in flowing),
+            total_g=flow.water_g,
+        ),
+        times_s=tuple((poll.asked_s + poll.answered_s) / 2 for poll in polls),
+        gauge_mm_h=tuple(poll.intensity_mm_h for poll in polls),
+        poll_within_s=usual_s / 2,
+    )
+
+
+def _record(bench: Bench, layout: Layout, step: PulseStep, pulse: Pulse) -> None:
+    """A pulse that cannot be timed is not kept: that is better known now than at the end."""
+    try:
+        rise, fall = edges(pulse, switching(pulse, layout.ml_per_mm), layout.gauge.cycle_s)
+    except Unreadable as why:
+        bench.stop(f"{step.title} cannot be timed: {why}. If the gauge is slow, raise hold_s.")
+    text = f"{step.title}: 63 % after {rise.t63_s:.0f} s rising, {fall.t63_s:.0f} s falling"
+    bench.record(pulse, text, Provisional(step.dose.intensity_mm_h, "mm/h", rise.t63_s, "s"))

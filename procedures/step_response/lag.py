@@ -1,0 +1,119 @@
+"""A first-order lag behind a delay, fitted to repeated edges, and whether it describes them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean, median
+from typing import NamedTuple
+
+from procedures.step_response.edges import Edge
+
+FITS = "fits"
+# A first-order lag may miss the mean response by this share of the step and still pass.
+_MODEL_TERM = 0.005
+# A moving mean leaves residuals of some 10 %, which more noise than this could hide.
+_MOST_NOISE = 0.02
+_TIME_CONSTANTS_TESTED = 5
+_LEAST_DOF = 2
+# Of a step's height: a gauge that gains more than this in a quarter of the flow is not steady.
+MOST_DRIFT = 0.02
+# The search ends within rounding, and rounding to a millisecond makes it end alike everywhere.
+_DECIMALS = 3
+
+
+class Lag(NamedTuple):
+    delay_s: float
+    tau_s: float
+
+    def share(self, seconds: float) -> float:
+        return -math.expm1(-max(seconds - self.delay_s, 0.0) / self.tau_s)
+
+
+@dataclass(frozen=True)
+class LagFit:
+    """One lag and one list of (time, residual) for each edge. `verdict` is `FITS` or why not."""
+
+    lags: Sequence[Lag]
+    residuals: Sequence[Sequence[tuple[float, float]]]
+    chi2: float
+    dof: int
+    verdict: str
+
+    @property
+    def mean(self) -> Lag:
+        return Lag(fmean(lag.delay_s for lag in self.lags), fmean(lag.tau_s for lag in self.lags))
+
+
+def fit_lag(edges: Sequence[Edge], resolution_mm_h: float, threshold_mm_h: float) -> LagFit:
+    """Each edge has a fit of its own, since each meets the weighing cycle at another phase."""
+    traces = [_above(edge, threshold_mm_h) for edge in edges]
+    lags = [_fit(trace, edge.t63_s) for trace, edge in zip(traces, edges, strict=True)]
+    residuals = [
+        [(seconds, share - lag.share(seconds)) for seconds, share in trace]
+        for trace, lag in zip(traces, lags, strict=True)
+    ]
+    height_mm_h = fmean(edge.steady.mm_h for edge in edges)
+    scatter_mm_h = math.sqrt(fmean(edge.steady.s_mm_h**2 for edge in edges))
+    noise = max(scatter_mm_h, resolution_mm_h / math.sqrt(12)) / height_mm_h
+    chi2, dof = _lack_of_fit(residuals, lags, median(edge.gap_s for edge in edges), noise)
+    if drift(edges) > MOST_DRIFT:
+        verdict = "not steady"
+    elif dof < _LEAST_DOF:
+        verdict = "too fast to test"
+    elif not _passes(chi2, dof):
+        verdict = "does not fit"
+    else:
+        verdict = FITS if noise / math.sqrt(len(edges)) <= _MOST_NOISE else "too noisy to test"
+    return LagFit(lags, residuals, chi2, dof, verdict)
+
+
+def drift(edges: Sequence[Edge]) -> float:
+    """How much the gauge still gained towards the end of the flow, as a share of the step."""
+    return abs(fmean(edge.steady.drift_mm_h / edge.steady.mm_h for edge in edges))
+
+
+def _above(edge: Edge, threshold_mm_h: float) -> list[tuple[float, float]]:
+    """A zero from a gauge with a threshold says only that the value lay under it."""
+    trace = list(zip(edge.times_s, edge.shares, strict=True))
+    shown = [(s, share) for s, share in trace if edge.mm_h(share) > threshold_mm_h / 2]
+    return shown if threshold_mm_h and len(shown) > 1 else trace
+
+
+def _fit(trace: Sequence[tuple[float, float]], t63_s: float) -> Lag:
+    from scipy.optimize import least_squares
+
+    def misses(guess: Sequence[float]) -> list[float]:
+        lag = Lag(*guess)
+        return [share - lag.share(seconds) for seconds, share in trace]
+
+    # The kink at the delay makes local minima, so the search starts from several places.
+    bounds = ((-math.inf, 10.0**-_DECIMALS), (math.inf, math.inf))
+    searches = [
+        least_squares(misses, (part * t63_s, (1 - part) * t63_s + 0.01), bounds=bounds, xtol=1e-12)
+        for part in (0.1, 0.4, 0.7)
+    ]
+    best = min(searches, key=lambda search: search.cost)
+    return Lag(*(round(float(value), _DECIMALS) for value in best.x))
+
+
+def _lack_of_fit(
+    residuals: Sequence[Sequence[tuple[float, float]]],
+    lags: Sequence[Lag],
+    spacing_s: float,
+    noise: float,
+) -> tuple[float, int]:
+    """χ² of the residuals' means, reading by reading, while the response is under way."""
+    bins: dict[int, list[float]] = defaultdict(list)
+    for trace, lag in zip(residuals, lags, strict=True):
+        for seconds, residual in trace:
+            if (since_s := seconds - lag.delay_s) <= _TIME_CONSTANTS_TESTED * lag.tau_s:
+                bins[math.floor(since_s / spacing_s)].append(residual)
+    chi2 = sum(fmean(each) ** 2 / (noise**2 / len(each) + _MODEL_TERM**2) for each in bins.values())
+    return chi2, sum(number >= 0 for number in bins) - len(Lag._fields)
+
+
+def _passes(chi2: float, dof: int) -> bool:
+    from labctl.metrology.curves import ChiSquare
+
+    return ChiSquare(chi2, dof).passes_95

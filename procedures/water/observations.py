@@ -1,0 +1,43 @@
+"""What is kept of the work around the runs."""
+
+from labctl.bench.procedure import Observation
+from labctl.bench.prompts import Chore
+
+
+class ChoreDone(Observation):
+    """`day` is the local date, and `how` the operator's answer."""
+
+    chore: Chore
+    day: str
+    how: str
+
+
+class WaterTemperature(Observation):
+    """As indicated by the bench's thermometer, or as typed in."""
+
+    water_c: float
+    typed: bool = False
+
+
+class DeadLoad(Observation):
+    """What the empty gauge weighs on the balance."""
+
+    balance_g: float
+
+
+class Dosed(Observation):
+    """A dose as set on the pump. `water_g` is what the balance saw, if it saw the end."""
+
+    set_ml: float
+    set_ml_min: float
+    water_g: float | None = None
+
+
+class Blank(Observation):
+    """The balance with the pump at rest, which shows evaporation."""
+
+    times_s: tuple[float, ...]
+    balance_g: tuple[float, ...]
+
+
+SHARED_OBSERVATIONS = (ChoreDone, WaterTemperature, DeadLoad, Dosed, Blank)
