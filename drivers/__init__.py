@@ -1,1 +1,29 @@
+"""Instrument drivers. These names are the base on which a laboratory writes its own."""
 
+from drivers.driver import Driver, Options
+from drivers.errors import Garbled, InstrumentError, NotAReading, Refused, Restarted
+from drivers.line import Line, lines, match
+from drivers.ports import Clock, LineSettings, Port
+from drivers.roles import BalanceFacts, Climate, GaugeFacts, GaugeReading, Identity, PumpFacts
+
+__all__ = [
+    "BalanceFacts",
+    "Climate",
+    "Clock",
+    "Driver",
+    "Garbled",
+    "GaugeFacts",
+    "GaugeReading",
+    "Identity",
+    "InstrumentError",
+    "Line",
+    "LineSettings",
+    "NotAReading",
+    "Options",
+    "Port",
+    "PumpFacts",
+    "Refused",
+    "Restarted",
+    "lines",
+    "match",
+]

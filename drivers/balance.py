@@ -7,7 +7,6 @@ from pydantic import PositiveFloat
 
 from drivers.driver import Driver, Options
 from drivers.errors import NotAReading, Restarted
-from drivers.line import Line, Parser
 from drivers.ports import Clock, Port
 from drivers.roles import BalanceFacts
 
@@ -95,9 +94,8 @@ class PolledBalance(Driver[BalanceOptions]):
 
     def _gross(self) -> Weighing:
         weighing = self._weigh()
-        before_g, self._last_g = abs(self._last_g), weighing.grams
-        fallen = before_g > _TELLING_LOAD_G and abs(weighing.grams) < _FALLEN_SHARE * before_g
-        self._restarted |= fallen and self._zero_g is not None
+        self._restarted |= self._lost_its_zero(self._last_g, weighing.grams)
+        self._last_g = weighing.grams
         if self._restarted:
             raise Restarted(
                 f"{self.port.name}: the balance has lost its zero. "
@@ -105,8 +103,18 @@ class PolledBalance(Driver[BalanceOptions]):
             )
         return weighing
 
-    def _median(self, line: Line, request: bytes, parse: Parser[Weighing]) -> Weighing:
-        return Weighing(*line.median(request, parse, _SPREAD_DIGITS * self.options.resolution_g))
+    def _lost_its_zero(self, before_g: float, now_g: float) -> bool:
+        if self._zero_g is None:
+            return False
+        if abs(before_g) > _TELLING_LOAD_G and abs(now_g) < _FALLEN_SHARE * abs(before_g):
+            return True
+        # Switched on under its load, a balance shows little. But water flows one way only.
+        turned_back = (before_g - self._zero_g) * (now_g - before_g) < 0
+        return turned_back and abs(now_g) < abs(before_g) / 2 - self._spread_g
+
+    @property
+    def _spread_g(self) -> float:
+        return _SPREAD_DIGITS * self.options.resolution_g
 
     @abstractmethod
     def _weigh(self) -> Weighing: ...

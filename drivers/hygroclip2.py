@@ -1,5 +1,7 @@
 """Rotronic HygroClip2, in RO-ASCII."""
 
+from functools import partial
+
 from pydantic import Field
 
 from drivers.climate import plausible
@@ -18,9 +20,11 @@ def parse_identity(frame: bytes) -> Identity:
     return Identity("Rotronic", fields[17], serial=fields[16], firmware=fields[15])
 
 
-def parse_reading(frame: bytes) -> Numbers:
-    """Temperature and humidity."""
+def parse_reading(serial: str, frame: bytes) -> Numbers:
+    """Temperature and humidity, from the probe with this serial number only."""
     fields = _fields(frame)
+    if fields[16] != serial:
+        raise Refused(f"probe {fields[16]} answers in place of {serial}. Put that one back.")
     humidity, humidity_unit, temperature, temperature_unit = (fields[i] for i in (1, 2, 5, 6))
     if humidity_unit.lower() != "%rh" or temperature_unit != "°C":
         raise Refused(f"it reads in {humidity_unit} and {temperature_unit}. Set it to %rh and °C.")
@@ -60,11 +64,15 @@ class HygroClip2(Driver[HygroClip2Options]):
         super().__init__(port, clock, options)
         self._line = Line(port, clock, frames=lines(b"\r"))
         self._request = b"{F%02dRDD}\r" % options.address
+        self._serial = ""
 
     def connect(self) -> Identity:
-        return self._line.confirm(self._request, parse_identity)
+        identity = self._line.confirm(self._request, parse_identity)
+        self._serial = identity.serial
+        return identity
 
     def read(self) -> Climate:
         # A checksum of six bits lets two flipped bits through too often to be trusted alone.
-        temperature, humidity = self._line.median(self._request, parse_reading, _SPREAD)
+        parse = partial(parse_reading, self._serial)
+        temperature, humidity = self._line.median(self._request, parse, _SPREAD)
         return plausible(self.port.name, Climate(temperature, humidity))

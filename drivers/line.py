@@ -6,7 +6,7 @@ of a value, such as an overload. Since noise can say that too, it is believed on
 """
 
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from statistics import median_low
 from typing import TypeVar
@@ -27,11 +27,12 @@ _MOST_DOUBT = 3
 _MOST_ANSWERS = 30
 _MOST_BYTES = 8192
 _LONGEST_REPLY_S = 4.0
+_SETTLING_S = 0.5
 
 
 def lines(ending: bytes) -> Framing:
-    """Frames that end in `ending`, which is cut off."""
-    return lambda received: received.split(ending)[:-1]
+    """Frames that end in `ending`, which is cut off. So is the NUL that a released wire can give."""
+    return lambda received: [frame.lstrip(b"\0") for frame in received.split(ending)[:-1]]
 
 
 CRLF_LINES = lines(b"\r\n")
@@ -80,8 +81,11 @@ class Line:
         self._pause_s = pause_s
         self._overhear = overhear
         self._advice = advice
-        self._unanswered_at: list[float] = []
+        self._unanswered_at: deque[float] = deque(maxlen=_MOST_DOUBT + 1)
         self._received = b""
+        self._request = b""
+        self._answered_at: float | None = None
+        self._out_of_step = False
         self._confirmed: tuple[bytes, object] = (b"", None)
 
     def ask(self, request: bytes, parse: Parser[T], timeout_s: float | None = None) -> T:
@@ -101,6 +105,10 @@ class Line:
         while True:
             answer = next(answers)
             votes[answer] += 1
+            if len(votes) > 1 and votes[answer] == 1:
+                # One of them may have answered another request, so this one is still owed a reply.
+                self._unanswered_at.append(self.clock.now())
+                self._out_of_step = True
             maybe_doubled = answer == last_answer and request != last_request
             if 2 * votes[answer] - votes.total() >= max(times, 1 + maybe_doubled) + doubt:
                 self._confirmed = request, answer
@@ -130,15 +138,32 @@ class Line:
         self, request: bytes, parse: Parser[T], timeout_s: float | None = None
     ) -> T | None:
         """Send once, for a request that must not be repeated. None if nothing usable came."""
-        self.discard(self._pause_s)
+        try:
+            return self._exchange(request, parse, timeout_s)
+        except _Objection:
+            return None
+
+    def _exchange(self, request: bytes, parse: Parser[T], timeout_s: float | None) -> T | None:
+        self._clear_the_way(request)
+        before, self._received = self._received, b""
         # Noted first, so that it stands if this call is broken off.
-        self._unanswered_at = [*self._unanswered_at[-_MOST_DOUBT:], self.clock.now()]
+        self._unanswered_at.append(self.clock.now())
         self.send(request)
         try:
-            return self.listen(parse, timeout_s or self._timeout_s, echo=request)
-        finally:
-            if self._received.strip():
-                self._unanswered_at.pop()
+            answer = self.listen(parse, timeout_s or self._timeout_s, echo=request)
+        except _Objection:
+            self._unanswered_at.pop()
+            raise
+        if answer is not None:
+            self._unanswered_at.pop()
+            self._answered_at = self.clock.now()
+        elif self._received.strip() and self._received != before:
+            # What came may have been an older reply, so it is the oldest request that is settled.
+            if self.doubt():
+                self._unanswered_at.popleft()
+        else:
+            self._out_of_step = True
+        return answer
 
     def send(self, request: bytes) -> None:
         """Write at once, and wait for nothing."""
@@ -173,8 +198,9 @@ class Line:
 
     def doubt(self) -> int:
         """How many earlier requests may yet be answered."""
-        since = self.clock.now() - LATE_S
-        return min(sum(at > since for at in self._unanswered_at), _MOST_DOUBT)
+        while self._unanswered_at and self._unanswered_at[0] <= self.clock.now() - LATE_S:
+            self._unanswered_at.popleft()
+        return min(len(self._unanswered_at), _MOST_DOUBT)
 
     def no_reply(self, request: bytes) -> NoReply:
         if self._received.strip():
@@ -186,6 +212,14 @@ class Line:
             f"{self.port.name}: no reply to {shown(request)} after {self.tries} tries. "
             + self._advice
         )
+
+    def _clear_the_way(self, request: bytes) -> None:
+        if self._out_of_step and request != self._request:
+            self.discard(min(self._timeout_s, _SETTLING_S))
+            self._out_of_step = False
+        elif self._pause_s or self._answered_at != self.clock.now():
+            self.discard(self._pause_s)
+        self._request, self._answered_at = request, None
 
     def _parsed(self, parse: Parser[T]) -> list[T]:
         answers = []
@@ -205,7 +239,7 @@ class Line:
         failures = objections = 0
         for _ in range(_MOST_ANSWERS):
             try:
-                answer = self.exchange(request, parse, timeout_s)
+                answer = self._exchange(request, parse, timeout_s)
             except _Objection as objection:
                 objections += 1
                 if objections == SURE:

@@ -22,7 +22,7 @@ Column = Literal["temperature_c", "humidity_percent", "pressure_hpa"]
 
 _MOST_READS = 16
 _LONGEST_LINE = 256
-_HALF_A_DAY = timedelta(hours=12)
+_DAY = timedelta(days=1)
 
 
 class Row(NamedTuple):
@@ -33,7 +33,7 @@ class Row(NamedTuple):
 
 
 def parse_row(line: bytes) -> Row:
-    found = match(r"([01]?\d|2[0-3]):([0-5]\d):([0-5]\d) *;([ -~]*?);? *", line)
+    found = match(r"([01]?\d|2[0-3]):([0-5]\d):([0-5]\d)\s*;(.*?);?", line)
     values = tuple(_value(field) for field in found[4].split(";"))
     return Row(time(int(found[1]), int(found[2]), int(found[3])), values)
 
@@ -72,30 +72,41 @@ class LoggerFile(Driver[LoggerFileOptions]):
         super().__init__(port, clock, options)
         self._unfinished = b""
         self._head: deque[bytes] = deque([b"", b""], maxlen=2)
-        self._identity = Identity("", "")
+        self._identity = self._connected = Identity("", "")
         self._day: date | None = None
         self._newest: tuple[datetime, Row] | None = None
+        self._is_backlog = True
 
     def connect(self) -> Identity:
         self._catch_up()
         if self._day is None:
             raise Refused(
-                f"{self.port.name}: this is no logger file. Its fourth line must be the date, "
-                "as YYYYMMDD."
+                f"{self.port.name}: this is no logger file. It must be plain text (not UTF-16) "
+                "whose fourth line is the date, as YYYYMMDD."
             )
+        if self._newest:
+            at, row = self._newest
+            # Only a new row tells a file that has run for days from one that ended days ago.
+            if not self._is_fresh(at) and self._is_fresh(self._nearest(row.at)):
+                self._catch_up(self.options.stale_after_s)
+        self._connected = self._identity
         return self._identity
 
     def read(self) -> Climate:
         self._catch_up()
         name, columns = self.port.name, self.options.columns
+        if self._identity != self._connected:
+            raise Refused(
+                f"{name}: the newest file is of logger {self._identity.serial}, not "
+                f"{self._connected.serial}. Let `port` match one logger's files only."
+            )
         if self._newest is None:
             raise Stale(f"{name}: the file has no rows yet. Is the logger's program running?")
         at, row = self._newest
-        now = self.clock.local_time().replace(tzinfo=None)
-        if abs((now - at).total_seconds()) > self.options.stale_after_s:
+        if not self._is_fresh(at):
             raise Stale(
                 f"{name}: the data are stale: the newest row is of {at}, and it is now "
-                f"{now:%Y-%m-%d %H:%M:%S}. Check the logger's program and its clock."
+                f"{self._now():%Y-%m-%d %H:%M:%S}. Check the logger's program and its clock."
             )
         if len(row.values) != len(columns):
             raise Refused(
@@ -106,10 +117,12 @@ class LoggerFile(Driver[LoggerFileOptions]):
             raise NotAReading(f"{name}: the row of {row.at} lacks a value. Check the probe.")
         return plausible(name, Climate(**dict(zip(columns, row.values, strict=True))))
 
-    def _catch_up(self) -> None:
+    def _catch_up(self, wait_s: float = 0.0) -> None:
         for _ in range(_MOST_READS):
-            if not (data := self.port.read(0)):
+            if not (data := self.port.read(wait_s)):
+                self._is_backlog = False
                 return
+            wait_s = 0.0
             *lines, unfinished = (self._unfinished + data).split(b"\n")
             self._unfinished = unfinished[:_LONGEST_LINE]
             for line in lines:
@@ -122,7 +135,7 @@ class LoggerFile(Driver[LoggerFileOptions]):
             return
         # A serial number can look like a date, but the date comes after it.
         with suppress(Garbled):
-            self._day = parse_date(line)
+            self._day, self._is_backlog = parse_date(line), True
             serial, sensor = map(shown, self._head)
             self._identity = Identity("", sensor, serial)
         self._head.append(line)
@@ -130,10 +143,23 @@ class LoggerFile(Driver[LoggerFileOptions]):
     def _take_row(self, row: Row) -> None:
         if self._day is None:
             return
-        at = datetime.combine(self._day, row.at)
-        # A file that runs on past midnight keeps its first day in its head.
-        before = self._newest[0] if self._newest else at
-        if before.date() == self._day and before - at > _HALF_A_DAY:
-            at += timedelta(days=1)
-            self._day = at.date()
-        self._newest = at, row
+        if self._is_backlog:
+            at = datetime.combine(self._day, row.at)
+            # A file that runs on past midnight keeps its first day in its head.
+            before = self._newest[0] if self._newest else at
+            if before.date() == self._day and before - at > _DAY / 2:
+                at += _DAY
+        else:
+            at = self._nearest(row.at)
+        self._day, self._newest = at.date(), (at, row)
+
+    def _nearest(self, time_of_day: time) -> datetime:
+        now = self._now()
+        today = datetime.combine(now.date(), time_of_day)
+        return min((today - _DAY, today, today + _DAY), key=lambda at: abs(at - now))
+
+    def _is_fresh(self, at: datetime) -> bool:
+        return abs((self._now() - at).total_seconds()) <= self.options.stale_after_s
+
+    def _now(self) -> datetime:
+        return self.clock.local_time().replace(tzinfo=None)

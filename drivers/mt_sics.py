@@ -70,7 +70,7 @@ class MtSics(PolledBalance):
 
     def _weigh(self) -> Weighing:
         # Not S, whose silence for want of rest cannot be told from a lost reply for a minute.
-        return self._median(self._line, b"SI\r\n", parse_weighing)
+        return Weighing(*self._line.median(b"SI\r\n", parse_weighing, self._spread_g))
 
     def _run_adjustment(self) -> None:
         self._line.ask(b"C3\r\n", parse_adjusted, ADJUSTMENT_S)

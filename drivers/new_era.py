@@ -68,7 +68,7 @@ class NewEra(DosingPump[NewEraOptionsT]):
         # Safe mode survives a power cut, and a framed command is understood in either mode.
         self._do(f"SAF{self.options.watchdog_s}")
         self.stop()
-        model, _, firmware = self._do("VER").partition("V")
+        model, _, firmware = self._do("VER", is_query=True).partition("V")
         self._do("PF0")
         self._set_bore()
         self._alarms.clear()
@@ -81,7 +81,7 @@ class NewEra(DosingPump[NewEraOptionsT]):
         for command in (*steps, f"VOL{number(dose.volume_ml)}", self._rate(dose.rate_ml_min)):
             self._do(command)
         self._check_bore()
-        if self._do("DIR") != "INF":
+        if self._do("DIR", is_query=True) != "INF":
             raise self._refusal("it is set to withdraw. It was not started.")
         held = Dose(
             self._query("VOL", packets.parse_volume_ml),
@@ -134,22 +134,23 @@ class NewEra(DosingPump[NewEraOptionsT]):
                     self._alarms.add(alarm)
 
     def _query(self, command: str, parse: Parser[float]) -> float:
-        data = self._do(command)
+        data = self._do(command, is_query=True)
         try:
             return parse(data.encode("ascii"))
         except Garbled:
             raise self._refusal(f"it answers {command} with {data!r}. Check `driver`.") from None
 
-    def _do(self, command: str) -> str:
-        data = self._reply(command).data
+    def _do(self, command: str, *, is_query: bool = False) -> str:
+        data = self._reply(command, is_query=is_query).data
         if data.startswith("?"):
             raise self._refusal(f"it refuses {command}: {_ERRORS.get(data, data)}.")
         return data
 
-    def _reply(self, command: str, times: int = 1) -> Reply:
+    def _reply(self, command: str, *, is_query: bool = False, times: int = 1) -> Reply:
         """The reply to a command that may be repeated, as it is after an alarm or a bad packet."""
+        parse = partial(packets.parse_reply_to, self.options.address, is_query)
         for _ in range(_REPEATS):
-            reply = self._line.confirm(self._packet(command), self._parse, times)
+            reply = self._line.confirm(self._packet(command), parse, times)
             if not reply.alarm and reply.data != "?COM":
                 return reply
         raise self._refusal(f"it keeps answering with {reply.data or 'alarm ' + reply.alarm}.")

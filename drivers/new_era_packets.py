@@ -40,6 +40,14 @@ def parse_reply(address: int, frame: bytes) -> Reply:
     return Reply(found[2] or "", found[3] or "", found[1] or "")
 
 
+def parse_reply_to(address: int, is_query: bool, frame: bytes) -> Reply:
+    """Replies do not name their command, but only a query's carries a value."""
+    reply = parse_reply(address, frame)
+    if not (reply.alarm or reply.data.startswith("?")) and bool(reply.data) != is_query:
+        raise Garbled("the reply to another command")
+    return reply
+
+
 def number(value: float) -> str:
     """At most four digits, of which at most three are decimals."""
     texts = (f"{value:.{decimals}f}" for decimals in (3, 2, 1))

@@ -10,6 +10,9 @@ from drivers.file_port import FilePort
 from drivers.ports import LineSettings, Port
 from drivers.serial_port import SerialPort
 
+# Other pyserial URLs write files or load classes, and an address may come in another's bundle.
+_URLS = ("socket://", "rfc2217://")
+
 
 @dataclass(frozen=True)
 class PortInfo:
@@ -27,7 +30,11 @@ def open_port(role: str, address: str, line: LineSettings) -> Port:
         return FilePort(name, address.removeprefix("file:"))
     if address.startswith("usb:"):
         return SerialPort(name, _device_at(name, address), line)
-    if "::" in address and not address.startswith(("socket:", "rfc2217:")):  # those may be IPv6
+    if address.startswith(_URLS):  # before VISA, since an IPv6 host has "::" too
+        return SerialPort(name, address, line)
+    if "://" in address and not address.startswith(tuple(f"ASRL{url}" for url in _URLS)):
+        raise PortError(f"{name}: cannot open the port. A URL must begin {' or '.join(_URLS)}.")
+    if "::" in address:
         from drivers.visa_port import VisaPort  # PyVISA takes a noticeable time to import
 
         return VisaPort(name, address, line)

@@ -41,7 +41,7 @@ class Pluvio2(Driver[Pluvio2OptionsT]):
         super().__init__(port, clock, options)
         self._units = Units("mm/h" if options.model == "S" else "mm/min", fahrenheit=False)
         self._status = 0
-        self._restarted = False
+        self._restarted = self._units_in_doubt = False
 
     @property
     def facts(self) -> GaugeFacts:
@@ -61,12 +61,13 @@ class Pluvio2(Driver[Pluvio2OptionsT]):
         values = self._measure()
         status = gauge_status(values)
         raised, cleared = status & ~self._status, self._status & ~status
-        self._status = status
+        self._restarted |= bool(raised & RESTART_BITS)
         # Only the service program, over USB, can change the units behind our back.
-        if raised & RESTART_BITS or (
-            (raised | cleared) & USB_BIT and self._ask_units() != self._units
-        ):
-            self._restarted = True
+        self._units_in_doubt |= bool((raised | cleared) & USB_BIT)
+        self._status = status
+        if self._units_in_doubt:
+            self._restarted |= self._ask_units() != self._units
+            self._units_in_doubt = False
         if self._restarted:
             raise Restarted(
                 f"{self.port.name}: the gauge has restarted or been set up anew. Check its supply."

@@ -72,14 +72,19 @@ class Pluvio2Ascii(Pluvio2[Pluvio2AsciiOptions]):
         command = b"ECRC;\r" if self.options.crc else b"E;\r"
         parse = partial(parse_values, 12, self.options.crc)
         held, self._held = self._held, ()
+        silences = 0
         for _ in range(self._line.tries):
             trusted = self.options.crc and not self._line.doubt()
             values = self._line.exchange(command, parse)
             if values and not trusted:
                 values = self._repeated()
             elif not values and held:
-                # If the command itself was lost, RPT gives the measurement before.
-                values, held = self._salvage(held), ()
+                try:
+                    values = self._salvage(held)
+                except NoReply:
+                    # Once is no fault: a gauge that has just restarted has nothing to repeat.
+                    if (silences := silences + 1) > 1:
+                        raise
             if values:
                 self._held = values
                 return values
@@ -90,8 +95,6 @@ class Pluvio2Ascii(Pluvio2[Pluvio2AsciiOptions]):
         return self._line.confirm(b"RPT\r", parse, 1 if self.options.crc else SURE)
 
     def _salvage(self, held: Numbers) -> Numbers:
-        try:
-            values = self._repeated()
-        except NoReply:
-            return ()
+        """If the command itself was lost, RPT gives the measurement before."""
+        values = self._repeated()
         return () if values == held else values

@@ -7,11 +7,10 @@ from typing import NamedTuple, Self, TypeVar
 from pydantic import PositiveFloat, model_validator
 
 from drivers.driver import Driver, Options
-from drivers.errors import Refused
+from drivers.errors import NoReply, Refused
 from drivers.ports import Clock, Port
 from drivers.roles import PumpFacts
 
-_STARTS = 3
 # A pump rounds what it is told to its own digits and motor steps.
 _ROUNDING = 0.01
 
@@ -76,17 +75,17 @@ class DosingPump(Driver[PumpOptionsT]):
                 f"it was told {volume_ml:g} mL at {rate_ml_min:g} mL/min, but holds "
                 f"{held.volume_ml:g} mL at {held.rate_ml_min:g} mL/min. It was not started."
             )
-        for _ in range(_STARTS):
-            self._dose, self._started_s = held, self.clock.now()
-            answered = self._start()
-            # Start again only if the command went unanswered, and so cannot have been refused,
-            # and the pump stands still at a time when it would have to be running.
-            if self._moving() or self.clock.now() - self._started_s > held.seconds / 2:
-                return
-            self._dose = None
-            if answered:
-                break
-        raise self._refusal(f"it did not start. {self._why_not_started()}")
+        # Sent once only: a second start could give a second dose, or reach a pump that has
+        # restarted in an endless mode.
+        self._dose, self._started_s = held, self.clock.now()
+        answered = self._start()
+        # A short dose may be over by the time the pump has been heard.
+        if self._moving() or self.clock.now() - self._started_s > held.seconds / 2:
+            return
+        self._dose = None
+        if answered:
+            raise self._refusal(f"it did not start. {self._why_not_started()}")
+        raise NoReply(f"{self.port.name}: it did not hear the command to start. Check the cable.")
 
     def is_running(self) -> bool:
         if self._moving():

@@ -22,7 +22,7 @@ _CAUSES = {"C": "its cycle count is 0", "R": "the rate is too high", "V": "the v
 
 def frames(received: bytes) -> list[bytes]:
     """Data lines, and status bytes, which have no terminator. Events are dropped."""
-    *ended, rest = re.sub(rb"\^[UX][^\r\n]*\r\n", b"", received).split(b"\r\n")
+    *ended, rest = re.sub(rb"\^[UX][^\r\n]*\r\n|\x00", b"", received).split(b"\r\n")
     if rest.strip(b"*#+-"):
         return ended
     return ended + [bytes([status]) for status in rest]
@@ -64,7 +64,6 @@ def _heed_refusal(frame: bytes) -> None:
 
 
 class RegloIccOptions(PumpOptions):
-    address: int = Field(1, ge=1, le=8)
     channel: int = Field(1, ge=1, le=4)
     bore_mm: float = Field(3.17, ge=0.13, le=3.17)
 
@@ -79,7 +78,7 @@ class RegloIcc(DosingPump[RegloIccOptions]):
 
     def __init__(self, port: Port, clock: Clock, options: RegloIccOptions) -> None:
         super().__init__(port, clock, options)
-        advice = "Check the power, the cable, `address` and `channel`."
+        advice = "Check the power, the cable, `channel`, and that the pump's address is 1."
         self._line = Line(port, clock, frames=frames, timeout_s=0.5, advice=advice)
         self._restarted = False
 
@@ -97,17 +96,20 @@ class RegloIcc(DosingPump[RegloIccOptions]):
         return Identity("Ismatec", f"{model} ICC", serial, firmware)
 
     def _program(self, dose: Dose) -> Dose:
-        self._check_mode()
+        self._address_channels()
         self._do("xf1")
         self._do(_CLOCKWISE)
         self._line.ask(self._request(f"v{number(dose.volume_ml)}"), parse_number)
         self._line.ask(self._request(f"f{number(dose.rate_ml_min)}"), parse_number)
-        return Dose(self._ask("v", parse_number, 2), self._ask("f", parse_number, 2))
+        held = Dose(self._ask("v", parse_number, 2), self._ask("f", parse_number, 2))
+        self._check_mode()  # last, so that no restart can hide behind the retries of a request
+        return held
 
     def _start(self) -> bool:
         return bool(self._line.exchange(self._request("H"), partial(parse_status, "*#-")))
 
     def _why_not_started(self) -> str:
+        self._check_mode()
         return f"It says that {_CAUSES[self._ask('xe', parse_cause, 2)]}."
 
     def _moving(self) -> bool:
@@ -139,7 +141,7 @@ class RegloIcc(DosingPump[RegloIccOptions]):
 
     def _address_channels(self) -> None:
         """Without this, which a restart may undo, H would start every channel."""
-        self._line.confirm(b"%d~1\r" % self.options.address, parse_done, 2)
+        self._line.confirm(b"1~1\r", parse_done, 2)
 
     def _do(self, command: str) -> None:
         self._ask(command, parse_done, 2)

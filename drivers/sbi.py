@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from typing import NamedTuple
 
 from drivers.balance import POLL_S, BalanceOptions, Busy, PolledBalance, Weighing
 from drivers.errors import Garbled, NoReply, NotAReading, Refused
@@ -24,7 +25,13 @@ _TROUBLES = (
 )
 
 
-def parse_weighing(frame: bytes) -> Weighing:
+class Printed(NamedTuple):
+    grams: float
+    at_rest: float
+    decimals: float
+
+
+def parse_weighing(frame: bytes) -> Printed:
     """The reply to ESC P. A blank unit is the only sign of a moving load."""
     words = match(r"(?:Stat)?([ -~]*)", frame)[1].strip()
     for pattern, error, message in _TROUBLES:
@@ -37,7 +44,7 @@ def parse_weighing(frame: bytes) -> Weighing:
     number = re.sub(r"\[(\d*\.?\d+)\]$", r"\1", digits)
     if len(frame) not in _WIDTHS or not re.fullmatch(r"\d+(\.\d+)?", number):
         raise Garbled("not a whole weight line")
-    return Weighing(float(sign.strip() + number), unit == "g")
+    return Printed(float(sign.strip() + number), unit == "g", len(number.partition(".")[2]))
 
 
 def parse_text(frame: bytes) -> str:
@@ -62,23 +69,23 @@ class Sbi(PolledBalance):
         super().__init__(port, clock, options)
         advice = "Check the cable, the line settings, and that the menu selects SBI, not xBPI."
         self._line = Line(port, clock, advice=advice)
-        self._shows_grams = False
+        self._decimals_in_grams: float | None = None
 
     def connect(self) -> Identity:
         model, serial, firmware = (
             self._line.confirm(b"\x1bx%d_\r\n" % item, parse_text) for item in (1, 2, 3)
         )
         self._start_afresh()
-        self._shows_grams = False
+        self._decimals_in_grams = None
         with suppress(NotAReading, Refused):  # the first reading will say so
             self._weigh()
         return Identity("Sartorius", model, serial, firmware)
 
     def _weigh(self) -> Weighing:
         try:
-            weighing = self._median(self._line, _PRINT, parse_weighing)
+            grams, at_rest, decimals = self._line.median(_PRINT, parse_weighing, self._spread_g)
         except Refused:
-            self._shows_grams = False
+            self._decimals_in_grams = None
             raise
         except NoReply:
             self._line.ask(_SERIAL_NUMBER, parse_text)
@@ -86,10 +93,12 @@ class Sbi(PolledBalance):
                 f"{self.port.name}: the balance answers but prints no weight. "
                 "Set it to print without stability, and turn automatic printing off."
             ) from None
-        self._shows_grams |= bool(weighing.at_rest)
-        if not self._shows_grams:
+        # A moving load comes without its unit; only its decimals show that this has changed.
+        if at_rest:
+            self._decimals_in_grams = decimals
+        if decimals != self._decimals_in_grams:
             raise Busy(f"{self.port.name}: the load has not been at rest, so its unit is unknown.")
-        return weighing
+        return Weighing(grams, at_rest)
 
     def _run_adjustment(self) -> None:
         # ESC Z is never acknowledged; only a pause in the weights shows that it took effect.

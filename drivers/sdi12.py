@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import ConfigDict, Field
 
 from drivers.driver import Options
-from drivers.errors import NoReply, NotAReading
+from drivers.errors import NotAReading
 from drivers.line import Line, Numbers, Parser, T
 from drivers.ports import Clock, LineSettings, Port
 from drivers.roles import Identity
@@ -60,12 +60,10 @@ class _BusLine(Line):
     _silences = 0
     _awake_until = float("-inf")
 
-    def exchange(
-        self, request: bytes, parse: Parser[T], timeout_s: float | None = None
-    ) -> T | None:
+    def _exchange(self, request: bytes, parse: Parser[T], timeout_s: float | None) -> T | None:
         if self._place_in_round() in (0, 1):
             timeout_s = len(request) * _CHARACTER_S + _RESEND_S
-        answer = super().exchange(request, parse, timeout_s)
+        answer = super()._exchange(request, parse, timeout_s)
         self._silences = 0 if self._received else (self._silences + 1) % self.tries
         if answer is not None:
             self._awake_until = self.clock.now() + _AWAKE_S
@@ -128,7 +126,6 @@ class Sdi12:
                 self._held = self._collect(promise, concurrent)
             elif usual and held:
                 self._held = self._salvage(usual, concurrent, held)
-                held = ()
             if self._held:
                 return self._held
             heard.append(promise)
@@ -144,10 +141,7 @@ class Sdi12:
 
         Measuring again would clear amounts and status bits that nobody has seen.
         """
-        try:
-            values = self._collect(usual, concurrent)
-        except NoReply:
-            return ()
+        values = self._collect(usual, concurrent)
         return () if values == held[: len(values)] else values
 
     def _collect(self, promise: Promise, concurrent: bool) -> Numbers:
@@ -156,16 +150,20 @@ class Sdi12:
             self._line.clock.sleep(promise.seconds)
         elif promise.seconds:
             self._line.listen(partial(parse_service_request, self._address), promise.seconds)
-        parse = partial(parse_values, self._address, self._options.crc)
-        times = 1 if self._options.crc else _READS_WITHOUT_CRC
         values: Numbers = ()
         for page in range(10):
-            if len(values) >= promise.values:
-                break
-            if not (more := self._line.confirm(self._command(f"D{page}"), parse, times)):
+            if len(values) >= promise.values or not (more := self._page(page)):
                 break
             values += more
         return values if len(values) == promise.values else ()
+
+    def _page(self, page: int) -> Numbers:
+        command = self._command(f"D{page}")
+        parse = partial(parse_values, self._address, self._options.crc)
+        if self._options.crc and (values := self._line.confirm(command, parse, 1)):
+            return values
+        # A bare address has no CRC either, and looks just like a service request.
+        return self._line.confirm(command, parse, _READS_WITHOUT_CRC)
 
     def _command(self, body: str) -> bytes:
         return f"{self._address}{body}!{self._end}".encode("ascii")

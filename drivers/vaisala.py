@@ -9,7 +9,7 @@ from pydantic import Field
 from drivers.climate import plausible
 from drivers.driver import Driver, Options
 from drivers.errors import Garbled, NotAReading, Refused, Restarted
-from drivers.line import Line, Numbers, match, shown
+from drivers.line import LATE_S, Line, Numbers, Parser, T, match, shown
 from drivers.ports import Clock, LineSettings, Port
 from drivers.roles import Climate, Identity
 
@@ -30,7 +30,7 @@ HUMIDITY = Quantity("RH", "humidity_percent", ("%RH",))
 
 def parse_reading(quantities: tuple[Quantity, ...], frame: bytes) -> Numbers:
     """A line of `label= value unit`, which the last prompt may head."""
-    if re.fullmatch(rb">*(?: *\d+\.\d+\b)+ *", frame):
+    if re.fullmatch(rb"[>\n ]*\d+\.\d+(?: +\d+\.\d+)* *", frame):
         raise Restarted(f"its output format is lost: it sent {shown(frame)}.")
     items = (rf"{q.label}= *(-?\d{{1,7}}\.\d{{1,4}}|\*[*.]*) +([!-~]+?) *" for q in quantities)
     fields = match(r"[>\n ]*" + "".join(items), frame).groups()
@@ -65,6 +65,17 @@ class VaisalaOptions(Options):
         return LineSettings(4800, 7, "E")
 
 
+class _PromptedLine(Line):
+    """An instrument that starts up in RUN mode streams, and heeds no command but S."""
+
+    def _exchange(self, request: bytes, parse: Parser[T], timeout_s: float | None) -> T | None:
+        answer = super()._exchange(request, parse, timeout_s)
+        if not self._received:
+            self.send(b"S\r")
+            self.discard(_QUIET_S)
+        return answer
+
+
 class Vaisala(Driver[VaisalaOptions]):
     role = "ambient"
     options_model = VaisalaOptions
@@ -73,7 +84,10 @@ class Vaisala(Driver[VaisalaOptions]):
     def __init__(self, port: Port, clock: Clock, options: VaisalaOptions) -> None:
         super().__init__(port, clock, options)
         advice = "Check the cable and the line settings; in POLL mode, give its `address`."
-        self._line = Line(port, clock, timeout_s=2.0, advice=advice)
+        self._line = _PromptedLine(
+            port, clock, timeout_s=2.0, overhear=self._overhear, advice=advice
+        )
+        self._restarted = False
         # The listing has no end that holds with echo both on and off, so wait for quiet instead.
         self._listing = Line(
             port, clock, frames=lambda text: [text], timeout_s=2.0, pause_s=_QUIET_S, advice=advice
@@ -87,20 +101,28 @@ class Vaisala(Driver[VaisalaOptions]):
         if polled:
             self._tell(f"OPEN {self.options.address}")
         identity = self._listing.confirm(b"?\r", parse_listing)
-        self._line.discard(_QUIET_S)
+        # A late listing would look like the greeting after a restart.
+        self._line.discard(LATE_S if self._listing.doubt() else _QUIET_S)
         # Labels and units in every reading: the PTB330's own format may have neither.
         items = " ".join(f'6.2 "{q.label}=" {q.label} " " U6' for q in self.quantities)
         self._line.ask(f"FORM {items} #r #n\r".encode("ascii"), parse_format_set)
         if polled:
             self._tell("CLOSE")
+        self._restarted = False
         return identity
 
     def read(self) -> Climate:
         address = self.options.address
         request = b"SEND\r" if address is None else b"SEND %d\r" % address
         values = self._line.median(request, partial(parse_reading, self.quantities), _SPREAD)
+        if self._restarted:
+            raise Restarted(f"{self.port.name}: the instrument has restarted. Check its supply.")
         fields = {q.field: value for q, value in zip(self.quantities, values, strict=True)}
         return plausible(self.port.name, Climate(**fields))
+
+    def _overhear(self, received: bytes) -> None:
+        if re.search(rb"PT[A-Z]\d{3} / ", received):  # its greeting at power-on
+            self._restarted = True
 
     def _tell(self, command: str) -> None:
         self._line.send(f"{command}\r".encode("ascii"))
