@@ -6,8 +6,7 @@ from statistics import fmean
 from typing import TYPE_CHECKING
 
 from labctl.bench.events import Provisional
-from labctl.metrology.densities import CONVENTIONAL_AIR, water_density
-from labctl.metrology.gravimetry import rise_mm, volume_ml
+from labctl.metrology.gravimetry import rise_mm
 from procedures.intensity.observations import Run
 from procedures.intensity.plan import IntensityPlan, RunStep
 from procedures.water.doser import Flow
@@ -19,7 +18,6 @@ if TYPE_CHECKING:
 
 _SAMPLES_A_MINUTE = 3
 _MINUTE_S = 60.0
-_USUAL_WATER_C = 20.0
 
 
 def acquire(bench: Bench, plan: IntensityPlan) -> None:
@@ -51,8 +49,7 @@ def _record(bench: Bench, layout: Layout, step: RunStep, flow: Flow, follows_on:
         minutes_mm_h=minutes,
         gauge_warnings=flow.after.warnings,
     )
-    water_ml = volume_ml(flow.water_g, water_density(_USUAL_WATER_C), CONVENTIONAL_AIR)
-    balance_mm = water_ml / layout.ml_per_mm
+    balance_mm = layout.weighed_mm(flow.water_g)
     gauge_mm = rise_mm(run.gauge_start_mm, run.gauge_end_mm, layout.gauge.wraps_at_mm)
     bench.record(
         run,

@@ -16,14 +16,14 @@ from procedures.intensity.observations import Run
 Values = Mapping[str, Quantity]
 
 # Inputs that add to the balance's grams, and to the gauge's millimetres.
-_BALANCE_PARTS = ("balance", "balance_calibration", "balance_resolution", "evaporation")
-_WATER_PARTS = ("evaporation_change", "water_in_line", "falling_drop", "cable", "splashes")
-_GAUGE_PARTS = ("gauge", "repeatability", "gauge_resolution", "gauge_evaporation", "tipping")
+_BALANCE_PARTS = ("balance", "balance calibration", "balance resolution", "evaporation")
+_WATER_PARTS = ("evaporation change", "water in line", "falling drop", "cable", "splashes")
+_GAUGE_PARTS = ("gauge", "repeatability", "gauge resolution", "gauge evaporation", "tipping")
 _UNITS = {
-    "air_density": "kg/m³",
-    "water_density": "kg/m³",
+    "air density": "kg/m³",
+    "water density": "kg/m³",
     "reference": "mm",
-    "reference_intensity": "mm/h",
+    "reference intensity": "mm/h",
 }
 
 
@@ -37,23 +37,23 @@ class RunSeries:
     def amount_model(self) -> Model:
         def error(**given: Quantity) -> Values:
             found = self._reference(given)
-            return {**found, "error_of_amount": _sum(given, _GAUGE_PARTS) - found["reference"]}
+            return {**found, "error of amount": _sum(given, _GAUGE_PARTS) - found["reference"]}
 
         gauge_mm = [self.circumstances.gauge_mm(run) for run in self.runs]
         inputs = self._scatter(gauge_mm, self.references_mm, "mm")
         inputs |= self._gauge_inputs() | self._reference_inputs
-        return _model("error_of_amount", "mm", error, inputs)
+        return _model("error of amount", "mm", error, inputs)
 
     def intensity_model(self) -> Model:
         """For runs that all have a time of flow and the gauge's own intensity."""
 
         def error(**given: Quantity) -> Values:
             found = self._reference(given)
-            reference = 3600 * found["reference"] / given["time_of_flow"]
+            reference = 3600 * found["reference"] / given["time of flow"]
             return {
                 **found,
-                "reference_intensity": reference,
-                "error_of_intensity": _sum(given, _GAUGE_PARTS) - reference,
+                "reference intensity": reference,
+                "error of intensity": _sum(given, _GAUGE_PARTS) - reference,
             }
 
         resolution = self.circumstances.intensity_resolution_mm_h
@@ -63,12 +63,12 @@ class RunSeries:
         gauge_mm_h = [run.gauge_mm_h or 0.0 for run in self.runs]
         inputs = self._scatter(gauge_mm_h, self.references_mm_h, "mm/h") | {
             # A steady flow rounds the same way in every minute, so the mean gains nothing.
-            "gauge_resolution": rectangular(0, resolution / 2, unit="mm/h"),
-            "time_of_flow": rectangular(
+            "gauge resolution": rectangular(0, resolution / 2, unit="mm/h"),
+            "time of flow": rectangular(
                 flow_s, within_s + self.circumstances.plan.terms.time_s, unit="s"
             ),
         }
-        return _model("error_of_intensity", "mm/h", error, inputs | self._reference_inputs)
+        return _model("error of intensity", "mm/h", error, inputs | self._reference_inputs)
 
     @cached_property
     def references_mm(self) -> list[float]:
@@ -112,14 +112,14 @@ class RunSeries:
         return replace(found, u=stated_u, warning=warning)
 
     def _reference(self, given: Values) -> dict[str, Quantity]:
-        air_c = given["air_temperature"]
+        air_c = given["air temperature"]
         air = air_density(air_c, given["humidity"], given["pressure"])
-        water_c = given.get("water_temperature", air_c) + given.get("water_above_air", 0.0)
+        water_c = given.get("water temperature", air_c) + given.get("water above air", 0.0)
         water = water_density(water_c)
-        grams = _sum(given, _BALANCE_PARTS) * (1 - given.get("dipping_tube", 0.0))
+        grams = _sum(given, _BALANCE_PARTS) * (1 - given.get("dipping tube", 0.0))
         volume = volume_ml(grams, water, air) + _sum(given, _WATER_PARTS)
         reference = depth_mm(volume, self.circumstances.area_cm2)
-        return {"air_density": air, "water_density": water, "reference": reference}
+        return {"air density": air, "water density": water, "reference": reference}
 
     def _scatter(
         self, gauge: Sequence[float], reference: Sequence[float], unit: str
@@ -144,8 +144,8 @@ class RunSeries:
         circumstances = self.circumstances
         terms, area_cm2 = circumstances.plan.terms, circumstances.area_cm2
         half_widths_mm = {
-            "gauge_resolution": self._ends * circumstances.resolution_mm / 2,
-            "gauge_evaporation": depth_mm(terms.gauge_evaporation_g, area_cm2),
+            "gauge resolution": self._ends * circumstances.resolution_mm / 2,
+            "gauge evaporation": depth_mm(terms.gauge_evaporation_g, area_cm2),
         }
         if circumstances.arrangement == "gauge" and circumstances.tips:
             half_widths_mm["tipping"] = depth_mm(terms.tipping_g, area_cm2)
@@ -157,10 +157,10 @@ class RunSeries:
         evaporations = [circumstances.evaporation_g(run) for run in self.runs]
         evaporation_g, u_evaporation_g = map(fmean, zip(*evaporations, strict=True))
         inputs = {
-            "balance_calibration": normal(
+            "balance calibration": normal(
                 calibration.value - self._balance_g, calibration.u, unit="g"
             ),
-            "balance_resolution": rectangular(
+            "balance resolution": rectangular(
                 0, self._ends * circumstances.balance_resolution_g / 2, unit="g"
             ),
             "evaporation": normal(evaporation_g, u_evaporation_g, unit="g"),
@@ -169,7 +169,7 @@ class RunSeries:
             inputs[name] = rectangular(0, half_ml, unit="mL")
         if circumstances.arrangement == "supply":
             least, most = circumstances.plan.supply.dipping_fractions
-            inputs["dipping_tube"] = rectangular((least + most) / 2, (most - least) / 2)
+            inputs["dipping tube"] = rectangular((least + most) / 2, (most - least) / 2)
         return inputs | _climate_inputs(circumstances)
 
     def _water_half_widths_ml(self, evaporation_g: float) -> dict[str, float]:
@@ -177,12 +177,12 @@ class RunSeries:
         terms = self.circumstances.plan.terms
         change_g = abs(evaporation_g) * terms.evaporation_change_percent / 100
         both = {
-            "evaporation_change": terms.reference_evaporation_g + change_g,
+            "evaporation change": terms.reference_evaporation_g + change_g,
             "splashes": self._balance_g * terms.splashes_percent / 100,
         }
         if self.circumstances.arrangement == "supply":
-            return both | {"water_in_line": self._ends * terms.line_g}
-        return both | {"falling_drop": self._ends * terms.drop_g, "cable": terms.cable_g}
+            return both | {"water in line": self._ends * terms.line_g}
+        return both | {"falling drop": self._ends * terms.drop_g, "cable": terms.cable_g}
 
     @property
     def _ends(self) -> float:
@@ -224,10 +224,10 @@ def _sum(given: Values, names: Sequence[str]) -> Quantity:
 def _climate_inputs(circumstances: Circumstances) -> dict[str, Input]:
     room = circumstances.room
     inputs = {
-        "air_temperature": normal(room.temperature_c.mean, room.temperature_c.u, unit="°C"),
+        "air temperature": normal(room.temperature_c.mean, room.temperature_c.u, unit="°C"),
         "humidity": normal(room.humidity_percent.mean, room.humidity_percent.u, unit="%"),
         "pressure": normal(room.pressure_hpa.mean, room.pressure_hpa.u, unit="hPa"),
     }
     if water := circumstances.water.temperature:
-        return inputs | {"water_temperature": water}
-    return inputs | {"water_above_air": rectangular(0, circumstances.plan.terms.water_k, unit="K")}
+        return inputs | {"water temperature": water}
+    return inputs | {"water above air": rectangular(0, circumstances.plan.terms.water_k, unit="K")}

@@ -12,7 +12,7 @@ from procedures.intensity.circumstances import Circumstances
 from procedures.intensity.findings import Finding
 
 # The inputs that are drawn afresh at each intensity; the rest err alike at all of them.
-_OWN = {"gauge", "balance", "repeatability", "gauge_resolution", "time_of_flow"}
+_OWN = {"gauge", "balance", "repeatability", "gauge resolution", "time of flow"}
 _MODEL_TERM_GROWTH = 1.05
 _LEAST_OWN_SHARE = 1e-3
 

@@ -128,9 +128,9 @@ def _clock_inputs(
     """What shifts every time alike. The cycle counts in full: its phase is not ours to know."""
     u_step_s = math.hypot(fmean(flow.u_s for flow in flows), plan.timing_s / math.sqrt(3))
     return {
-        "weighing_cycle": rectangular(0, gauge.cycle_s / 2, unit="s"),
-        "moment_of_step": normal(0, u_step_s, unit="s"),
-        "moment_of_poll": rectangular(0, fmean(pulse.poll_within_s for pulse in pulses), unit="s"),
+        "weighing cycle": rectangular(0, gauge.cycle_s / 2, unit="s"),
+        "moment of step": normal(0, u_step_s, unit="s"),
+        "moment of poll": rectangular(0, fmean(pulse.poll_within_s for pulse in pulses), unit="s"),
     }
 
 
@@ -144,22 +144,22 @@ def _t63_model(alike: Sequence[Edge], gauge: Instrument, clock: dict[str, Input]
     sparse_s = max(fmean(edge.gap_s for edge in alike) - gauge.cycle_s, 0.0)
     half_widths_s = {
         "resolution": seconds_for(gauge.resolution_mm_h / 2 / height_mm_h),
-        "steady_value": seconds_for(min(SHARE_AT_TAU * drift(alike), 0.3)),
+        "steady value": seconds_for(min(SHARE_AT_TAU * drift(alike), 0.3)),
         "interpolation": round(sparse_s / 2, 2),
     }
     inputs = {name: rectangular(0, half, unit="s") for name, half in half_widths_s.items()}
-    return _sum("time_to_63_percent", [edge.t63_s for edge in alike], clock | inputs)
+    return _sum("time to 63 %", [edge.t63_s for edge in alike], clock | inputs)
 
 
 def _lag_models(alike: Sequence[Edge], fit: LagFit, clock: dict[str, Input]) -> list[Model]:
     if fit.verdict != FITS or len(alike) < 2:
         return []
     height = {
-        "steady_value": rectangular(0, _TAU_PER_HEIGHT * drift(alike) * fit.mean.tau_s, unit="s")
+        "steady value": rectangular(0, _TAU_PER_HEIGHT * drift(alike) * fit.mean.tau_s, unit="s")
     }
     return [
         _sum("delay", [lag.delay_s for lag in fit.lags], clock | height),
-        _sum("time_constant", [lag.tau_s for lag in fit.lags], height),
+        _sum("time constant", [lag.tau_s for lag in fit.lags], height),
     ]
 
 

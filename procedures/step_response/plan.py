@@ -56,7 +56,8 @@ def outline(plan: StepResponsePlan, setup: Setup) -> Outline:
     if (lowest_mm_h := min(plan.intensities_mm_h)) < least_mm_h:
         raise InputError(
             f"A step of {lowest_mm_h:g} mm/h is too low to time: the {gauge.model} reports no "
-            f"intensity under {gauge.intensity_threshold_mm_h:g} mm/h. Use {least_mm_h:g} mm/h or more."
+            f"intensity under {gauge.intensity_threshold_mm_h:g} mm/h. "
+            f"Use {least_mm_h:g} mm/h or more."
         )
     least_s = max(2 * gauge.delay_s, _LEAST_CYCLES * gauge.cycle_s)
     if plan.hold_s < least_s:

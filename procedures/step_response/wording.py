@@ -33,7 +33,7 @@ def statements(
     evidence: Evidence, found: Sequence[Finding], gauge: Instrument, room: Conditions
 ) -> tuple[str, ...]:
     return (
-        f"The value used was {gauge.name}. The times include any averaging that the gauge does: "
+        f"The value used: {gauge.name}. The times include any averaging that the gauge does: "
         "a mean over the last minute alone takes 38 s to reach 63 %.",
         *_cycle(gauge),
         *([] if gauge.by_hand else [room.statement]),

@@ -128,7 +128,7 @@ class Doser:
 
     def _show_flow(self, last: Sample, sample: Sample, due_mm_h: float) -> None:
         """As an intensity, so that it shares a plot with the gauge's own."""
-        water_mm = (sample.water_g - last.water_g) / self._layout.ml_per_mm
+        water_mm = self._layout.weighed_mm(sample.water_g - last.water_g)
         band = ((1 - _FLOW_BAND) * due_mm_h, (1 + _FLOW_BAND) * due_mm_h) if due_mm_h else None
         self._bench.show(_FLOW, 3600 * water_mm / (sample.time_s - last.time_s), "mm/h", band=band)
 

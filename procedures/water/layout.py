@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from statistics import fmean
 
 from drivers.roles import BalanceFacts, GaugeFacts, PumpFacts
 from labctl.bench.orifice import nominal_area_cm2
 from labctl.bench.setup import Setup
 from labctl.errors import InputError
+from labctl.metrology.densities import CONVENTIONAL_AIR, water_density
+from labctl.metrology.gravimetry import volume_ml
 from procedures.water.plan import Arrangement, WaterPlan
 
 TRIM_ML = 10.0
@@ -16,6 +19,7 @@ ALLOWANCE = 1.05
 # The Pluvio² warns from this part of its capacity on.
 _BUCKET_FULL = 0.8
 _LEAST_SCALE_INTERVALS = 100
+_USUAL_WATER_C = 20.0
 
 
 @dataclass(frozen=True)
@@ -105,6 +109,12 @@ class Layout:
     def reading_s(self) -> float:
         return self.plan.settling.cycles * self.gauge.cycle_s
 
+    def weighed_mm(self, water_g: float) -> float:
+        """For the operator's eye, in a usual room. A result comes from the full model."""
+        dipping = fmean(self.plan.supply.dipping_fractions) if self.arrangement == "supply" else 0
+        water = water_density(_USUAL_WATER_C)
+        return float(volume_ml(water_g * (1 - dipping), water, CONVENTIONAL_AIR)) / self.ml_per_mm
+
     def volume_ml(self, dose: Dose) -> float:
         return dose.amount_mm * self.ml_per_mm
 
@@ -139,8 +149,8 @@ class Layout:
             return ""
         per_ml_min = 60 / self.ml_per_mm
         return (
-            f"on {10 * self.ml_per_mm:.0f} cm² it takes {self.rate_ml_min(dose):.3g} mL/min, and the "
-            f"pump gives {low:.3g} to {high:.3g} mL/min ({low * per_ml_min:.3g} to "
+            f"on {10 * self.ml_per_mm:.0f} cm² it takes {self.rate_ml_min(dose):.3g} mL/min, and "
+            f"the pump gives {low:.3g} to {high:.3g} mL/min ({low * per_ml_min:.3g} to "
             f"{high * per_ml_min:.3g} mm/h). Change the intensity, or the pump's tube or syringe."
         )
 

@@ -79,7 +79,7 @@ class Meters:
 
     def show_balance(self, zero: Rest, water_g: float) -> None:
         """As the level that the gauge should show, so that the two share a plot."""
-        self._bench.show("Balance", zero.level_mm + water_g / self._layout.ml_per_mm, "mm")
+        self._bench.show("Balance", zero.level_mm + self._layout.weighed_mm(water_g), "mm")
 
     def _glimpse(self, zero: Rest) -> Glimpse | None:
         asked_s = self._bench.now()

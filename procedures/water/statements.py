@@ -1,5 +1,6 @@
 """What a certificate says of the water bench."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from labctl.bench.procedure import Evidence
@@ -13,6 +14,8 @@ WEIGHED: dict[Arrangement, str] = {
     "gauge": "the gauge standing on the balance",
 }
 K_NOTE = "k is Student's t at the effective degrees of freedom, for a coverage of 95.45 %."
+
+_INTERVAL = {"value": "Value", "U_gum": "GUM U", "low_end": "From", "high_end": "To"}
 
 
 def adjustment_statements(evidence: Evidence) -> Iterator[str]:
@@ -46,49 +49,42 @@ def monte_carlo_values(budget: Budget | None, key: str) -> dict[str, Cell]:
 
 
 def monte_carlo_statements(budgets: Mapping[str, Budget]) -> Iterator[str]:
-    """`budgets` are keyed by what to call them in a sentence."""
     runs = {name: run for name, budget in budgets.items() if (run := budget.monte_carlo)}
     if not runs:
         return
     count = f"{next(iter(runs.values())).trials:,}".replace(",", "\N{NO-BREAK SPACE}")
     opening = f"Monte Carlo (JCGM 101, {count} trials)"
-    if failed := [name for name, run in runs.items() if not run.validated]:
+    if failed := sum(not run.validated for run in runs.values()):
         yield (
-            f"{opening} does not validate the GUM interval of the {listed(failed)}. There the "
-            "Monte Carlo interval is stated, and takes the place of ± U."
+            f"{opening} validates {len(runs) - failed or 'none'} of the {len(runs)} GUM intervals. "
+            "Where it does not, the Monte Carlo interval is stated, and takes the place of ± U."
         )
     else:
         yield f"{opening} validates every GUM interval."
 
 
 def interval_tables(budgets: Mapping[str, Budget]) -> Iterator[Table]:
-    """It goes on the certificate if it has to stand in for the GUM anywhere."""
-    rows: list[dict[str, Cell]] = [
-        {
-            "result": name.capitalize(),
-            "unit": budget.unit,
-            "value": budget.value,
-            "U": budget.U,
-            "low": run.low,
-            "high": run.high,
-            "validated": run.validated,
-        }
-        for name, budget in budgets.items()
-        if (run := budget.monte_carlo)
-    ]
-    if not rows:
-        return
-    headings = {"value": "Value", "U": "GUM U", "low": "From", "high": "To"}
-    yield Table(
-        key="monte_carlo",
-        title="Coverage intervals by Monte Carlo",
-        columns=(
-            Column(key="result", heading="Result"),
-            *(Column(key=key, heading=text, uncertainty="U") for key, text in headings.items()),
-            Column(key="unit", heading="Unit"),
-            Column(key="validated", heading="GUM validated"),
-        ),
-        rows=tuple(rows),
-        note="The intervals are probabilistically symmetric, for a coverage of 95.45 %.",
-        on_certificate=not all(row["validated"] for row in rows),
-    )
+    """One for each unit. It goes on the certificate if it has to stand in for the GUM anywhere."""
+    rows: dict[str, list[dict[str, Cell]]] = defaultdict(list)
+    for name, budget in budgets.items():
+        if run := budget.monte_carlo:
+            figures = (budget.value, budget.U, run.low, run.high)
+            row: dict[str, Cell] = {"result": name.capitalize(), "validated": run.validated}
+            rows[budget.unit].append(row | dict(zip(_INTERVAL, figures, strict=True)))
+    for unit, alike in rows.items():
+        columns = (
+            Column(key=key, heading=heading, unit=unit, uncertainty="U_gum")
+            for key, heading in _INTERVAL.items()
+        )
+        yield Table(
+            key=f"monte_carlo_{unit.replace('/', '_')}",
+            title=f"Coverage intervals by Monte Carlo, in {unit}",
+            columns=(
+                Column(key="result", heading="Result"),
+                *columns,
+                Column(key="validated", heading="GUM validated"),
+            ),
+            rows=tuple(alike),
+            note="The intervals are probabilistically symmetric, for a coverage of 95.45 %.",
+            on_certificate=not all(row["validated"] for row in alike),
+        )
