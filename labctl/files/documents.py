@@ -25,6 +25,7 @@ Location = Sequence[int | str]
 _KEY_PART = r"""[ \t]*+(?:[\w-]{1,100}+|"[^"\n]{0,100}+"|'[^'\n]{0,100}+')[ \t]*+"""
 _DEEP_KEY = re.compile(rf"(?:^|[\[{{,])(?:{_KEY_PART}\.){{{DEEPEST_KEY}}}", re.MULTILINE)
 _LINE_HINTS = (
+    (r"[\xa0\u202f]", "It holds a no-break space; type an ordinary one."),
     (r"[“”„‘’]", 'Use straight quotes (").'),
     (r"[−–]\s*\d", "Use the keyboard's minus sign (-)."),
     (r'"[^"]*\\', "Put a Windows path in single quotes ('C:\\data'), or use / in it."),

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from datetime import datetime, timedelta
-from itertools import pairwise
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from labctl.errors import InputError
 from labctl.files.extending import NewColumn, check_target, write_extended
 from labctl.files.headings import parse_heading
 from labctl.files.table import InputTable, read_table
 from labctl.files.text import blaming
+from labctl.files.timing import steps_s
 from labctl.metrology.arrays import Floats
 from labctl.metrology.field import EMPTYING_MM, CorrectedSeries, Kind, correct_readings
 from labctl.results import Correction
@@ -22,7 +23,8 @@ MISSING_NUMBERS = (
     *(-99, -99.9, -99.99, -999, -999.9, -999.99, -9999.99),
 )
 _DECIMALS_OF_MM = 6  # enough that a long column still adds up to the total
-_REGULAR_SHARE = 0.9
+_IRREGULAR_SHARE = 0.1
+_ROWS_SHOWING_ORDER = 1000
 
 
 def correct_file(
@@ -49,8 +51,11 @@ def correct_file(
     factor, _ = table.conversion(column, "mm/h" if kind == "intensity" else "mm")
     readings = table.numbers(column, table.heading(column).unit, allow_missing=True)
     readings[np.isin(readings, [*MISSING_NUMBERS, *missing])] = math.nan
-    if kind == "intensity" and interval_s is None:
-        interval_s = _interval_s(table)
+    warnings: tuple[str, ...] = ()
+    if kind == "level":
+        _refuse_newest_first(table)
+    elif kind == "intensity" and interval_s is None:
+        interval_s, warnings = _usual_interval(table)
     with blaming(table.source):
         series = correct_readings(
             readings * factor,
@@ -64,7 +69,7 @@ def correct_file(
     if simulated:
         columns.append(NewColumn(f"{column}_calibration", ["SIMULATED"] * len(table)))
     write_extended(table, columns, table.decimal_mark(column), Path(out))
-    return series
+    return replace(series, warnings=series.warnings + warnings)
 
 
 def _new_columns(
@@ -93,18 +98,26 @@ def _new_columns(
     ]
 
 
-def _interval_s(table: InputTable) -> float | None:
-    """The step of the first column, if that holds ISO 8601 times at a steady step."""
-    stamps = [str(cell).strip() for cell in table.cells_at(0)]
-    if ":" not in stamps[0]:
-        return None
-    try:
-        times = [datetime.fromisoformat(stamp) for stamp in stamps]
-        steps = [later - earlier for earlier, later in pairwise(times)]
-    except (ValueError, TypeError):
-        return None
-    if not steps:
-        return None
-    usual = sorted(steps)[len(steps) // 2]
-    regular = usual > timedelta(0) and steps.count(usual) >= _REGULAR_SHARE * len(steps)
-    return usual.total_seconds() if regular else None
+def _refuse_newest_first(table: InputTable) -> None:
+    steps = steps_s(table, _ROWS_SHOWING_ORDER)
+    if steps is not None and np.median(steps) < 0:
+        raise InputError(
+            f"{table.source}: the rows run backwards in time, so rain would look like a fall of "
+            "the level; sort them with the oldest first"
+        )
+
+
+def _usual_interval(table: InputTable) -> tuple[float | None, tuple[str, ...]]:
+    """The seconds that nearly all rows lie apart, and a warning of those that do not."""
+    steps = steps_s(table)
+    if steps is None:
+        return None, ()
+    usual = float(np.median(steps))
+    others = int(np.sum(steps != usual))
+    if not usual or others > _IRREGULAR_SHARE * steps.size:
+        return None, ()
+    warning = (
+        f"Steps of time other than the usual {abs(usual):g} s: {others}. Every row counts for "
+        "the usual step, so the total lacks any rain in a gap."
+    )
+    return abs(usual), (warning,) if others else ()

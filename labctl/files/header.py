@@ -17,6 +17,11 @@ ROWS_SEARCHED = 200
 _ROWS_WITH_EMPTY_ONES = 10 * ROWS_SEARCHED
 
 _STARTS_AS_NUMBER = re.compile(r"\s*[-+−]?[.,]?\d[\d.,:/ -]*(T[\d:.+Z-]+|[^\W\d_]{1,3}|%)?\s*")
+_SUMMARY = re.compile(
+    r"((grand )?totals?|sum|summe|gesamt|soma|somme|suma|mean|average|mittel(wert)?|m[eé]dia|"
+    r"moyenne|min(imum)?|max(imum)?|std\.? ?dev\.?|standard deviation) ?:?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -38,8 +43,9 @@ def find_header(sheets: Sequence[Sheet], expected: Sequence[str], source: str) -
     best = []
     for sheet in sheets:
         rows = _first_rows(sheet)
-        if len(rows) >= 4 and rows[0][1][0] == "TOA5":
-            return _header(sheet, rows[1:4], toa5=True)
+        for place, (_, cells) in enumerate(rows[:-3]):
+            if cells[0] == "TOA5":
+                return _header(sheet, rows[place + 1 : place + 4], toa5=True)
         if candidates := list(_candidates(sheet, rows, expected)):
             best.append(max(candidates, key=lambda candidate: candidate[0]))
     if not best:
@@ -63,7 +69,15 @@ def is_blank(cells: Sequence[Cell]) -> bool:
         return False
     if first.startswith("#"):
         return not any(_is_datum(cell) for cell in cells[1:]) and not _is_excel_error(first)
+    if first.startswith("```"):
+        return True
     return not first.strip() and not _filled(cells)
+
+
+def is_summary(cells: Sequence[Cell]) -> bool:
+    """Whether a row starts with a word such as Total or Mean."""
+    label = next((cell for cell in map(str, cells) if cell.strip()), "")
+    return bool(_SUMMARY.fullmatch(label.strip()))
 
 
 def _is_excel_error(cell: str) -> bool:
@@ -130,7 +144,7 @@ def _is_units_row(cells: Sequence[Cell]) -> bool:
     units = [unit for cell in cells if (unit := bare_unit(str(cell)))]
     known = sum(find_unit(unit) is not None for unit in units)
     bracketed = all(str(cell).strip()[:1] in "([" for cell in cells)
-    return not any(map(_is_datum, cells)) and (bracketed or 0 < len(units) <= 2 * known)
+    return not any(map(_is_datum, cells)) and (bracketed or len(units) <= 2 * known)
 
 
 def _filled(cells: Sequence[Cell]) -> int:

@@ -3,6 +3,7 @@
 import difflib
 import math
 import re
+from collections import deque
 from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
@@ -12,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from labctl.errors import InputError
-from labctl.files.header import Header, find_header, is_blank
+from labctl.files.header import Header, find_header, is_blank, is_summary
 from labctl.files.headings import Heading, parse_heading
 from labctl.files.numerals import (
     COMMA,
@@ -28,6 +29,7 @@ from labctl.files.units import conversion, find_unit
 
 _MARKS = {"point": POINT, "comma": COMMA}
 _ROWS_SAMPLED = 1000
+_MOST_SUMMARY_ROWS = 10
 _MISSING = re.compile(r"|[-+]?(nan|inf)|#?n/?[av]|null|none|missing|[-–—/]+", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,]\D*)")
 
@@ -58,11 +60,16 @@ class InputTable:
         self._delimiter = header.sheet.delimiter if isinstance(header.sheet, TextSheet) else "\t"
         self.row_numbers: list[int] = []
         self.row_widths: list[int] = []
+        last_rows: deque[Sequence[Cell]] = deque(maxlen=_MOST_SUMMARY_ROWS)
         for number, cells in self._checked_rows():
             self.row_numbers.append(number)
             self.row_widths.append(len(cells))
+            last_rows.append(cells)
+        while last_rows and is_summary(last_rows.pop()):
+            del self.row_numbers[-1], self.row_widths[-1]
         if not self.row_numbers:
             raise InputError(f"{self.source}: there are no rows under the header")
+        self.first_row = next(self._rows())[1]
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -142,7 +149,7 @@ class InputTable:
         shown = {mark_shown_by(cell) for cell in sample if isinstance(cell, str)} - {None}
         numerals = {_numeral(cell): cell for cell in texts}
         doubtful = first_ambiguous(numerals)
-        # Between semicolons, a version 1.2 or a time 12.30 elsewhere does not make 1,234 a thousand.
+        # Between semicolons, a time such as 12.30 elsewhere does not make 1,234 a thousand.
         unconvincing = shown == {POINT} and self._delimiter == ";" and COMMA in (doubtful or "")
         if len(shown) == 1 and not unconvincing:
             return shown.pop() or POINT
@@ -202,14 +209,15 @@ class InputTable:
 
     def cells(self, name: str) -> list[Cell]:
         """The column as it stands in the file."""
-        return self.cells_at(self._index(name))
-
-    def cells_at(self, index: int) -> list[Cell]:
+        index = self._index(name)
         if index not in self._columns:
-            self._columns[index] = [
-                cells[index] if index < len(cells) else "" for _, cells in self._rows()
-            ]
+            self._columns[index] = self.cells_at(index)
         return self._columns[index]
+
+    def cells_at(self, index: int, rows: int | None = None) -> list[Cell]:
+        """A column by its place, or the first `rows` of it."""
+        wanted = islice(self._rows(), min(rows or len(self), len(self)))
+        return [cells[index] if index < len(cells) else "" for _, cells in wanted]
 
     def _rows(self) -> Iterator[Row]:
         last = self.header.rows[-1]

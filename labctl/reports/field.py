@@ -49,7 +49,7 @@ def _statements(series: CorrectedSeries) -> Iterator[str]:
         yield f"As recorded: {series.uncorrected_total_mm:z.2f} mm"
         yield f"Corrected: {statement(total.value, total.U, 'mm')} ({coverage(total)})"
     else:
-        yield "No total: the first column shows no steady step of time. Give it with --interval."
+        yield "No total: no column shows a steady step of time. Give it with --interval."
     yield LEFT_OUT_OF_U
 
 

@@ -14,10 +14,12 @@ from labctl.uncertainty.model import Model, Quantity
 from labctl.uncertainty.rounding import numerical_tolerance
 from labctl.uncertainty.sample import Moments, Sample
 from labctl.uncertainty.sampling import InputSampler
+from labctl.uncertainty.sharing import Results, shared
 from labctl.uncertainty.sources import RandomSource, SobolSource, Stream
 
 MOST_TRIALS = 10**8
 MOST_ADAPTIVE_TRIALS = 10**7
+_INPUTS_NAMED = 20
 # Clause 8 wants the trials' own error this many times smaller than δ.
 _VALIDATION_MARGIN = 5
 # With one point in each cell, a scramble's quantile scatters by 1/√12 of a cell, but pooled
@@ -83,11 +85,13 @@ class Run:
 
     def add(self, draws: Mapping[Stream, Array], size: int) -> None:
         arguments = self._sampler.arguments(draws)
-        quantities = self._model.quantities(arguments)
+        quantities = {
+            name: np.asarray(trials) for name, trials in self._model.quantities(arguments).items()
+        }
         for name, trials in quantities.items():
             if not np.isfinite(trials).all():
                 raise InputError(_outside_domain(name, trials, arguments))
-        self._sample.add(np.broadcast_to(quantities[self._model.measurand], size))
+        self._sample.add(quantities[self._model.measurand], size)
 
     def is_stable(self) -> bool:
         """Aims at δ/5 for two digits, and settles for δ where that would take too many trials."""
@@ -161,9 +165,13 @@ class Run:
 def simulate(runs: Sequence[Run], settings: Settings) -> None:
     """Gives every run the same draws, block by block, until each has had enough."""
     source = (SobolSource if settings.sampler == "sobol" else RandomSource)(settings.seed)
+    results: Results = {}
     for start in range(0, settings.capacity, settings.block_size):
         size = min(settings.block_size, settings.capacity - start)
         draws = source.block(list(dict.fromkeys(s for run in runs for s in run.streams)), size)
+        results.clear()
+        if len(runs) > 1:
+            draws = shared(draws, results)
         for run in runs:
             run.add(draws, size)
         if settings.trials is None:
@@ -194,9 +202,8 @@ def _fewest_dof(model: Model) -> float:
 
 def _outside_domain(name: str, trials: Array, arguments: Mapping[str, Quantity]) -> str:
     failed = np.flatnonzero(~np.isfinite(trials))
-    example = ", ".join(
-        f"{key} = {drawn[failed[0]]:.6g}" for key, drawn in arguments.items() if np.ndim(drawn)
-    )
+    drawn = [(key, np.asarray(values)) for key, values in arguments.items() if np.ndim(values)]
+    example = ", ".join(f"{key} = {values[failed[0]]:.6g}" for key, values in drawn[:_INPUTS_NAMED])
     return (
         f"Monte Carlo trials leave the domain of {name}: it has no finite value in {len(failed)} "
         f"of {len(trials)} trials, for example at {example}. Give the input a distribution "

@@ -48,9 +48,9 @@ class Sample:
         self._batches = 0
         self._batch_figures = np.empty((4, capacity // batch_size))
 
-    def add(self, trials: Array) -> None:
-        """Takes a block of trials. A whole number of blocks make a batch."""
-        block = self._values[self.size : self.size + len(trials)]
+    def add(self, trials: Array, count: int) -> None:
+        """Takes a block of trials, or one number for all. A whole number of blocks make a batch."""
+        block = self._values[self.size : self.size + count]
         block[:] = trials
         if self.size == 0:
             self._origin = float(np.median(block))

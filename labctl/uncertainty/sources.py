@@ -74,15 +74,15 @@ class SobolSource:
 def _box_muller(generator: np.random.Generator, size: int) -> Array:
     """Normal draws as in JCGM 101, C.4: over twice as fast as NumPy's own, which work singly.
 
-    Only the angle is in single precision. The radius, which makes the tails, is not.
+    Seven digits are plenty for a standard draw. The uniform number behind the radius is drawn in
+    full and rounded afterwards, which keeps its smallest values, and so the tails out to 8.5 σ.
     """
     pairs = (size + 1) // 2
-    radius = np.sqrt(-2 * np.log(1 - generator.random(pairs)))
+    radius = np.sqrt(-2 * np.log((1 - generator.random(pairs)).astype(np.float32)))
     angle = generator.random(pairs, dtype=np.float32) * np.float32(math.tau)
     draws = np.empty((2, pairs))
-    draws[0] = np.cos(angle)
-    draws[1] = np.sin(angle)
-    draws *= radius
+    draws[0] = radius * np.cos(angle)
+    draws[1] = radius * np.sin(angle)
     return draws.ravel()[:size]
 
 
