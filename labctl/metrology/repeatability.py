@@ -6,8 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-# For each of the two tests, so that a gauge with even scatter loses its pooling once in a hundred.
-_SIGNIFICANCE = 0.005
+# For each of the two tests, so that a gauge with even scatter loses its pooling once in twenty.
+_SIGNIFICANCE = 0.025
 
 
 class Scatter(NamedTuple):
@@ -55,12 +55,12 @@ def _pool(scatters: Collection[Scatter]) -> Scatter:
 
 
 def _depends_on_load(rising: Sequence[Scatter], interval: float) -> bool:
-    """F tests: the heavier half against the lighter, and each load against all the others."""
+    """F tests for more scatter in the heavier half than the lighter, or at any one load."""
     if len(rising) < 2:
         return False
     half = len(rising) // 2
     lighter, heavier = _pool(rising[:half]), _pool(rising[half:])
-    halves = 2 * min(_p_larger(heavier, lighter, interval), _p_larger(lighter, heavier, interval))
+    halves = _p_larger(heavier, lighter, interval)
     one_load = len(rising) * min(
         _p_larger(scatter, _pool([*rising[:index], *rising[index + 1 :]]), interval)
         for index, scatter in enumerate(rising)
