@@ -17,8 +17,10 @@ from labctl.cli import (
     correct,
     equipment,
     run,
+    serve,
     sessions,
     simulate,
+    validate,
 )
 from labctl.errors import LabctlError
 
@@ -26,6 +28,7 @@ _MODULES = (
     run,
     bench,
     simulate,
+    serve,
     sessions,
     certificate,
     equipment,
@@ -33,6 +36,7 @@ _MODULES = (
     budget,
     calculations,
     correct,
+    validate,
 )
 
 app = typer.Typer(

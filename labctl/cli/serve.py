@@ -1,0 +1,54 @@
+"""`labctl serve`: the console in the browser."""
+
+from typing import Annotated
+
+import typer
+
+from labctl.cli.options import DEFAULT_DB, BenchFile, Db, ScenarioFile, Seed, Simulate, Speed
+
+commands = typer.Typer()
+
+
+@commands.command()
+def serve(
+    bench: BenchFile = None,
+    simulate: Simulate = False,
+    scenario: ScenarioFile = None,
+    seed: Seed = None,
+    speed: Speed = None,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8000,
+    host: Annotated[
+        str, typer.Option(help="Where to listen. Any but loopback needs a token.")
+    ] = "127.0.0.1",
+    token: Annotated[
+        str | None, typer.Option(envvar="LABCTL_TOKEN", help="The secret that browsers must give.")
+    ] = None,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Do calibrations in the browser, until Ctrl-C."""
+    import math
+
+    from labctl.bench.inbox import Inbox
+    from labctl.bench.signals import stopping_on_signals
+    from labctl.cli.benches import bench_request
+    from labctl.cli.output import say, tell
+    from labctl.console.guard import Access
+    from labctl.console.server import serving
+    from labctl.console.station import Station
+    from labctl.console.workplace import Workplace
+    from labctl.records import Records
+
+    access = Access(host, token)
+    # Records can be read with no bench at all; the first page then says what is missing.
+    needs_checking = simulate or any(
+        option is not None for option in (bench, scenario, seed, speed)
+    )
+    request = bench_request("", bench, simulate, scenario, seed, speed) if needs_checking else None
+    signals = Inbox()
+    with Records(db) as records, stopping_on_signals(signals):
+        records.database.check()
+        station = Station(Workplace(records, bench, request.simulation if request else None))
+        with serving(station, access, port) as address:
+            say(f"The {'SIMULATED ' * simulate}console is at {address}")
+            tell("Ctrl-C ends it, and stops a run in good order.")
+            signals.wait(math.inf)

@@ -1,0 +1,51 @@
+"""The console's routes, put together behind the guard."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Mount
+from starlette.staticfiles import StaticFiles
+from starlette.types import ASGIApp
+
+from labctl.console.forms import Form
+from labctl.console.guard import Access, Guard
+from labctl.console.pages import certificate, register, replay, results, run, sessions, start
+from labctl.console.station import Station
+from labctl.console.visit import Visit
+from labctl.errors import InputError, LabctlError
+
+_PAGES = (start, run, sessions, results, replay, certificate, register)
+
+
+def create_app(station: Station, access: Access) -> ASGIApp:
+    app = Starlette(
+        routes=[
+            *(route for pages in _PAGES for route in pages.ROUTES),
+            Mount("/static/plotly", StaticFiles(directory=_plotly_folder())),
+            Mount("/static", StaticFiles(directory=Path(__file__).with_name("static"))),
+        ],
+        exception_handlers=dict.fromkeys((HTTPException, LabctlError, Exception), _explain),
+    )
+    app.state.station = station
+    return Guard(app, access)
+
+
+def _plotly_folder() -> Path:
+    """Found without importing the package, of which only the script is used."""
+    spec = find_spec("plotly")
+    assert spec is not None and spec.origin is not None
+    return Path(spec.origin).with_name("package_data")
+
+
+async def _explain(request: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        status, message = error.status_code, error.detail
+    elif isinstance(error, LabctlError):
+        status, message = (400 if isinstance(error, InputError) else 500), str(error)
+    else:
+        status, message = 500, f"A fault in labctl itself: {error!r}. A run is not affected."
+    return Visit(request, Form({})).show("error.html", status, message=message)

@@ -1,0 +1,49 @@
+"""Reading what was typed, while keeping it to be shown again with what is wrong."""
+
+import datetime
+from collections.abc import Collection, Mapping
+
+from labctl.bench.prompts import NumberField
+from labctl.bench.typed import read_field
+
+LONGEST_LINE = 200
+LONGEST_TEXT = 500
+
+
+class Form:
+    """`faults` holds a sentence for each field that was refused, `refusal` one for the whole."""
+
+    def __init__(self, typed: Mapping[str, str]) -> None:
+        self.typed = dict(typed)
+        self.faults: dict[str, str] = {}
+        self.refusal = ""
+
+    def __getitem__(self, name: str) -> str:
+        return self.typed.get(name, "")
+
+    def text(self, name: str, longest: int = LONGEST_LINE, *, needed: bool = False) -> str:
+        text = self[name].replace("\r\n", "\n").strip()
+        if len(text) > longest:
+            self.faults[name] = f"At most {longest} characters; this has {len(text)}."
+        elif needed and not text:
+            self.faults[name] = "This is needed."
+        return text
+
+    def choice(self, name: str, offered: Collection[str]) -> str:
+        if self[name] not in offered:
+            self.faults[name] = "Choose one of these."
+        return self[name]
+
+    def number(self, field: NumberField) -> float:
+        try:
+            return read_field(field, self[field.name])
+        except ValueError as error:
+            self.faults[field.name] = str(error)
+            return field.low
+
+    def date(self, name: str) -> datetime.date | None:
+        try:
+            return datetime.date.fromisoformat(self[name].strip()) if self[name].strip() else None
+        except ValueError:
+            self.faults[name] = "Give a date as year-month-day."
+            return None

@@ -1,0 +1,131 @@
+"""A session's certificate: preview, issue, amend and download."""
+
+import base64
+from typing import get_args
+
+from starlette.exceptions import HTTPException
+from starlette.responses import Response
+
+from labctl import certificates
+from labctl.bench.prompts import NumberField
+from labctl.certificates import Files, Particulars
+from labctl.certificates.particulars import Rule
+from labctl.certificates.store import in_force
+from labctl.console.forms import LONGEST_TEXT
+from labctl.console.visit import Visit, go_to, page
+from labctl.errors import InputError
+from labctl.files import validate
+from labctl.records import Session
+
+_TEXTS = ("customer", "customer_address", "item", "order", "place", "before")
+_LIMIT = NumberField(name="limit", label="Limit", unit="", low=1e-6, high=1e6)
+_GUARD = NumberField(name="guard_factor", label="Guard band", unit="× U", low=0.01, high=10)
+_MEDIA = {"pdf": "application/pdf", "xml": "application/xml"}
+
+
+def begin(visit: Visit) -> Response:
+    session = _complete(visit)
+    if current := in_force(visit.records, session.name):
+        visit.form.typed = _as_typed(current.particulars)
+    else:
+        visit.form.typed = visit.workplace.header(session.name).job.model_dump(include=set(_TEXTS))
+    return _show(visit, session)
+
+
+def submit(visit: Visit) -> Response:
+    form, session = visit.form, _complete(visit)
+    is_issuing = form["action"] == "issue"
+    issued_by = form.text("issued_by", needed=is_issuing)
+    reason = form.text("reason", LONGEST_TEXT, needed=bool(form["replaces"]))
+    amending = {"replaces": form["replaces"], "reason": reason}
+    try:
+        asked = (visit.records, session.name, _particulars(visit, session))
+        if form.faults:
+            return _show(visit, session)
+        if is_issuing:
+            certificates.issue(*asked, issued_by=issued_by, **amending)
+            return go_to(visit.request.url.path)
+        pages = certificates.preview(*asked, **amending)
+        draft = certificates.draft(*asked, **amending)
+    except InputError as error:
+        form.refusal = str(error)
+        return _show(visit, session)
+    return _show(visit, session, draft, [base64.b64encode(png).decode() for png in pages])
+
+
+def download(visit: Visit) -> Response:
+    number, kind = visit.request.path_params["number"], visit.request.path_params["kind"]
+    if kind not in _MEDIA:
+        raise HTTPException(404, "A certificate is a .pdf and an .xml file.")
+    files = certificates.fetch(visit.records, number)
+    return Response(
+        files.pdf if kind == "pdf" else files.dcc,
+        media_type=_MEDIA[kind],
+        headers={"Content-Disposition": f'attachment; filename="{files.stem}.{kind}"'},
+    )
+
+
+def _show(
+    visit: Visit, session: Session, draft: Files | None = None, pages: list[str] | None = None
+) -> Response:
+    assert session.result is not None
+    judged = next(c for c in session.result.tables[0].columns if c.key == session.result.judged)
+    earlier = [
+        other
+        for other in reversed(visit.records.sessions())
+        if other.status == "complete"
+        and other.started < session.started
+        and (other.gauge_serial, other.procedure) == (session.gauge_serial, session.procedure)
+    ]
+    return visit.show(
+        "certificate.html",
+        session=session,
+        issued=certificates.issued(visit.records, session.name),
+        current=in_force(visit.records, session.name),
+        judged=judged,
+        earlier=earlier,
+        draft=draft,
+        pages=pages,
+    )
+
+
+def _complete(visit: Visit) -> Session:
+    session = visit.session()
+    if session.status != "complete":
+        raise InputError(f"Session {session.name} is {session.status}, so it has no certificate.")
+    return session
+
+
+def _particulars(visit: Visit, session: Session) -> Particulars | None:
+    """None if a field was refused."""
+    form = visit.form
+    given: dict[str, object] = {name: form.text(name, LONGEST_TEXT) for name in _TEXTS}
+    given["received"] = form.date("received")
+    if form["laboratory"]:
+        given["laboratory"] = visit.workplace.settings().laboratory
+    elif current := in_force(visit.records, session.name):
+        given["laboratory"] = current.particulars.laboratory
+    if form["limit"].strip() or form["rule"]:
+        rule = form.choice("rule", get_args(Rule))
+        has_band = rule != "simple" and form["guard_factor"].strip()
+        given["tolerance"] = {
+            "limit": form.number(_LIMIT),
+            "rule": rule,
+            "guard_factor": form.number(_GUARD) if has_band else 1.0,
+            "specification": form.text("specification", LONGEST_TEXT),
+        }
+    return None if form.faults else validate(given, Particulars, "The form")
+
+
+def _as_typed(particulars: Particulars) -> dict[str, str]:
+    typed = particulars.model_dump(mode="json", include={*_TEXTS, "received"}, exclude_none=True)
+    if tolerance := particulars.tolerance:
+        typed |= {name: str(value) for name, value in tolerance.model_dump().items()}
+    return typed
+
+
+ROUTES = (
+    page("/sessions/{session}/certificate", begin),
+    page("/sessions/{session}/certificate", submit, "POST"),
+    page("/certificates/{number}.{kind}", download),
+)

@@ -1,0 +1,95 @@
+"""The run screen, and all that a person can do to a run."""
+
+import asyncio
+import time
+from typing import cast, get_args
+
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
+
+from labctl.bench.prompts import STOP, Answer, Position
+from labctl.console.live import LiveRun
+from labctl.console.templating import render
+from labctl.console.trainer import SPEED
+from labctl.console.visit import REFUSED, Visit, action, go_to
+
+# A browser has six connections to a server for all its tabs. A stream would keep one for each
+# tab, and the seventh could not send Stop; so a page asks again and again, and is held briefly.
+_HELD_S = 0.4
+_GLANCE_S = 0.02
+_DONE = 204
+
+
+def screen(visit: Visit) -> Response:
+    return visit.show("run.html") if visit.station.run else go_to("/")
+
+
+async def view(request: Request) -> Response:
+    """The screen's content, as soon as it is newer than the version `after`."""
+    visit = await Visit.of(request)
+    end = time.monotonic() + _HELD_S
+    while (run := visit.station.run) and run.version == visit.form["after"]:
+        if time.monotonic() > end:
+            break
+        await asyncio.sleep(_GLANCE_S)
+    if run is None:
+        return JSONResponse(None)
+    content = run.view() | {"running": run.is_going}
+    if run.trainer:
+        content["parts"]["trainer"] = render("run/trainer.html", run=run, trainer=run.trainer)
+    return JSONResponse(content)
+
+
+def status(visit: Visit) -> Response:
+    """What every other screen needs, to keep Stop and an alarm in view."""
+    run = visit.station.run
+    return JSONResponse({"running": visit.station.is_running, "alarm": run and run.scene.alarm})
+
+
+def stop(visit: Visit) -> Response:
+    visit.station.stop("Stopped by the operator.")
+    return go_to("/run")
+
+
+def answer(visit: Visit) -> Response:
+    form, run = visit.form, _run_meant(visit)
+    prompted = run.scene.prompted if run else None
+    if run and prompted and form["prompt"] == str(prompted.number):
+        fields = () if form["choice"] == STOP else prompted.prompt.fields
+        values = {field.name: form.number(field) for field in fields}
+        if form.faults:
+            return JSONResponse(form.faults, REFUSED)
+        run.inbox.answer(prompted.number, Answer(choice=form["choice"], values=values))
+    return Response(status_code=_DONE)
+
+
+def train(visit: Visit) -> Response:
+    form, run = visit.form, _run_meant(visit)
+    if run and (trainer := run.trainer):
+        speed = form.number(SPEED) if form["speed"] else trainer.speed
+        if form.faults:
+            return JSONResponse(form.faults, REFUSED)
+        trainer.set(speed, by_hand=form["hands"] == "mine" if form["hands"] else trainer.by_hand)
+        if marking := form["on"] or form["off"]:
+            trainer.move(marking, on=bool(form["on"]))
+        if form["position"] in get_args(Position):
+            trainer.shift(cast(Position, form["position"]))
+        run.mark_changed()
+    return Response(status_code=_DONE)
+
+
+def _run_meant(visit: Visit) -> LiveRun | None:
+    """None if the page that sent this was showing an earlier run."""
+    run = visit.station.run
+    return run if run and run.key == visit.request.path_params["run"] else None
+
+
+ROUTES = (
+    action("/run", screen, "GET"),
+    Route("/run/view", view),
+    action("/run/status", status, "GET"),
+    action("/run/stop", stop),
+    action("/run/{run}/answer", answer),
+    action("/run/{run}/train", train),
+)

@@ -1,0 +1,82 @@
+"""What the run screen shows, folded from a run's events. A live run and a replay share it.
+
+Everything here is bounded, however long the run.
+"""
+
+import math
+from collections import deque
+
+from labctl.bench import events
+from labctl.console.traces import Traces
+from labctl.results import Figure, Series
+
+_MOST_ERRORS = 400
+_MOST_WARNINGS = 2
+
+
+class Scene:
+    """`alarm` is a warning that someone must act on. It stays for the rest of the run."""
+
+    def __init__(self) -> None:
+        self.time_s = 0.0
+        self.started: events.Started | None = None
+        self.step: events.StepBegan | None = None
+        self.prompted: events.Prompted | None = None
+        self.traces = Traces()
+        self.taken: events.Taken | None = None
+        self.room: events.RoomSampled | None = None
+        self.pump: events.PumpChanged | None = None
+        self.warnings: deque[tuple[float, str]] = deque(maxlen=_MOST_WARNINGS)
+        self.alarm = ""
+        self.ended: events.Ended | None = None
+        self._due_s = 0.0
+        self._errors: deque[events.Provisional] = deque(maxlen=_MOST_ERRORS)
+
+    def absorb(self, time_s: float, event: events.Event) -> None:
+        self.time_s = time_s
+        match event:
+            case events.Started():
+                self.started, self.prompted, self.pump, self.alarm = event, None, None, ""
+            case events.StepBegan():
+                self.step, self._due_s = event, time_s + event.seconds_left
+                self.traces.begin_step()
+            case events.Prompted():
+                self.prompted = event
+            case events.Answered():
+                self.prompted = None
+            case events.Ended():
+                self.ended, self.prompted = event, None
+            case events.Warned(text, loud=True):
+                self.alarm = text
+            case events.Warned(text):
+                self.warnings.append((time_s, text))
+            case _:
+                self._absorb_reading(event)
+
+    def seconds_left(self, now_s: float) -> float:
+        """A step that overruns has a minute left for as long as it does."""
+        return max(self._due_s - now_s, 60.0)
+
+    def errors_figure(self) -> Figure | None:
+        if not self._errors:
+            return None
+        last = self._errors[-1]
+        alike = [e for e in self._errors if (e.at_unit, e.unit) == (last.at_unit, last.unit)]
+        x, y = zip(*((error.at, error.error) for error in alike), strict=True)
+        series = (Series(label="Error", kind="points", x=x, y=y),)
+        return Figure(
+            key="errors", title="", x_label=last.at_unit, y_label=last.unit, series=series
+        )
+
+    def _absorb_reading(self, event: events.Event) -> None:
+        match event:
+            case events.Live():
+                self.traces.add(self.time_s, event)
+            case events.Taken(provisional=so_far):
+                self.taken = event
+                if so_far and math.isfinite(so_far.at + so_far.error):
+                    self._errors.append(so_far)
+            case events.RoomSampled():
+                self.room = event
+            case events.PumpChanged():
+                self.pump = event

@@ -1,0 +1,52 @@
+"""Serving the console, and leaving the bench safe when that ends."""
+
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import uvicorn
+
+from labctl.console.app import create_app
+from labctl.console.guard import Access
+from labctl.console.station import Station
+from labctl.errors import InputError
+
+_FAREWELL_S = 2
+
+
+@contextmanager
+def serving(station: Station, access: Access, port: int) -> Iterator[str]:
+    """Yields the address to open; port 0 takes a free one. The caller keeps the signals."""
+    config = uvicorn.Config(
+        create_app(station, access),
+        log_level="error",
+        lifespan="off",
+        ws="none",
+        proxy_headers=False,
+        server_header=False,
+        timeout_graceful_shutdown=_FAREWELL_S,
+    )
+    server = uvicorn.Server(config)
+    with _listen(access.host, port) as listener:
+        thread = threading.Thread(target=server.run, args=([listener],), name="console")
+        thread.start()
+        try:
+            yield access.address(listener.getsockname()[1])
+        finally:
+            station.close("Stopped because the console was shut down.")
+            server.should_exit = True
+            thread.join()
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family)
+    except OSError as error:
+        raise InputError(
+            f"Cannot listen on {host}, port {port}: {error.strerror}. Choose another with --port."
+        ) from error
+    # Otherwise each reply waits 40 ms between its head and its body.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

@@ -1,0 +1,41 @@
+// Talking to the server, and saying at once when it does not answer.
+
+const GIVE_UP_MS = 5000;
+const RETRY_MS = 300;
+
+export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+export function showLost(isLost) {
+  document.getElementById("lost").hidden = !isLost;
+  document.body.classList.toggle("lost", isLost);
+}
+
+export function post(address, fields) {
+  return fetch(address, { method: "POST", body: new URLSearchParams(fields) });
+}
+
+// Asks for `address()` again and again. An answer that takes `patienceMs` counts as a lost line.
+export async function follow(address, receive, { patienceMs, restMs }) {
+  for (;;) {
+    const content = await ask(address(), patienceMs);
+    showLost(content === undefined);
+    if (content !== undefined) receive(content);
+    await pause(content === undefined ? RETRY_MS : restMs);
+  }
+}
+
+async function ask(address, patienceMs) {
+  const request = new AbortController();
+  const timers = [
+    setTimeout(() => showLost(true), patienceMs),
+    setTimeout(() => request.abort(), GIVE_UP_MS),
+  ];
+  try {
+    const response = await fetch(address, { signal: request.signal });
+    return response.ok ? await response.json() : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    timers.forEach(clearTimeout);
+  }
+}

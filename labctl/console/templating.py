@@ -1,0 +1,32 @@
+"""The templates. Whatever goes into one is escaped, so users' text stays text."""
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from labctl.bench.acquisition import describe
+from labctl.console.wording import clock, duration
+from labctl.metrology.weights import mass_text
+from labctl.reports import tables
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("labctl.console"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_TEMPLATES.filters |= {
+    "clock": clock,
+    "describe": describe,
+    "duration": duration,
+    "fixed": lambda value, decimals: f"{value:z.{decimals}f}".replace("-", "\N{MINUS SIGN}"),
+    "mass": mass_text,
+    "minute": lambda time: f"{time:%Y-%m-%d %H:%M}",
+    # Jinja's own `capitalize` would spoil the rest: "5 mL" must not become "5 ml".
+    "sentence": lambda text: text[:1].upper() + text[1:],
+}
+_TEMPLATES.globals["tables"] = tables
+
+
+def render(template: str, /, **context: object) -> str:
+    return _TEMPLATES.get_template(template).render(context)

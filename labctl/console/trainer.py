@@ -1,0 +1,64 @@
+"""A newcomer's hands on the simulated bench."""
+
+from labctl.bench.prompts import Load, NumberField, Position
+from labctl.bench.request import Simulation
+from labctl.bench.simulation import SimulatedSurroundings
+from labctl.bench.surroundings import Surroundings
+from labctl.console.forms import Form
+from labctl.metrology.equipment import Weight
+
+SPEED = NumberField(name="speed", label="Speed", unit="× real time", low=1, high=10_000)
+_USUAL_SPEED = 5.0
+
+
+class Trainer:
+    """Unless `by_hand`, the simulated operator moves the weights and answers the questions."""
+
+    def __init__(self, speed: float, *, by_hand: bool) -> None:
+        self.speed = speed
+        self.by_hand = by_hand
+        self.weights: tuple[Weight, ...] = ()
+        self.bench: SimulatedSurroundings | None = None
+        # The bench heeds a move only at its next wait, and the next click may come sooner.
+        self._last_put: Load | None = None
+
+    @classmethod
+    def from_form(cls, form: Form) -> "Trainer":
+        hands = form.choice("hands", ("mine", "simulated"))
+        return cls(form.number(SPEED), by_hand=hands == "mine")
+
+    @property
+    def standing(self) -> Load:
+        return self._last_put or (self.bench.standing if self.bench else Load())
+
+    def take_hold(self, surroundings: Surroundings) -> None:
+        assert isinstance(surroundings, SimulatedSurroundings)
+        self.bench = surroundings
+        self.set(self.speed, by_hand=self.by_hand)
+
+    def set(self, speed: float, *, by_hand: bool) -> None:
+        self.speed, self.by_hand = speed, by_hand
+        if not by_hand:
+            self._last_put = None
+        if self.bench:
+            self.bench.speed, self.bench.by_hand = speed, by_hand
+
+    def move(self, marking: str, *, on: bool) -> None:
+        standing = self.standing
+        markings = {*standing.weights, marking} if on else standing.weights.keys() - {marking}
+        weights = {w.marking: w.nominal_g for w in self.weights if w.marking in markings}
+        self._put(Load(weights=weights, position=standing.position))
+
+    def shift(self, position: Position) -> None:
+        self._put(Load(weights=self.standing.weights, position=position))
+
+    def _put(self, load: Load) -> None:
+        if self.bench and self.by_hand:
+            self._last_put = load
+            self.bench.put(load)
+
+
+def suggest_training(form: Form, simulation: Simulation | None) -> None:
+    if simulation:
+        form.typed.setdefault("hands", "mine")
+        form.typed.setdefault("speed", f"{simulation.speed or _USUAL_SPEED:g}")

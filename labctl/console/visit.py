@@ -1,0 +1,83 @@
+"""What a page is given, and the two ways in which one is served."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+from starlette.routing import Route
+
+from labctl.console.forms import Form
+from labctl.console.station import Station
+from labctl.console.templating import render
+from labctl.console.workplace import Workplace
+from labctl.errors import InputError
+from labctl.records import Records, Session
+
+REFUSED = 422
+_MOST_FIELDS = 100
+
+
+@dataclass(frozen=True)
+class Visit:
+    """`form` holds what was posted, or else the query."""
+
+    request: Request
+    form: Form
+
+    @classmethod
+    async def of(cls, request: Request) -> "Visit":
+        if request.method != "POST":
+            return cls(request, Form(request.query_params))
+        posted = await request.form(max_files=0, max_fields=_MOST_FIELDS)
+        return cls(request, Form({name: str(text) for name, text in posted.items()}))
+
+    @property
+    def station(self) -> Station:
+        station: Station = self.request.app.state.station
+        return station
+
+    @property
+    def workplace(self) -> Workplace:
+        return self.station.workplace
+
+    @property
+    def records(self) -> Records:
+        return self.workplace.records
+
+    def session(self) -> Session:
+        """The one that the path names."""
+        name = self.request.path_params["session"]
+        try:
+            return self.records.load(name)
+        except InputError:
+            raise HTTPException(404, f"There is no session {name}.") from None
+
+    def show(self, template: str, status: int = 200, **context: object) -> Response:
+        shared = {"form": self.form, "path": self.request.url.path, "station": self.station}
+        is_refused = status == 200 and (self.form.faults or self.form.refusal)
+        return HTMLResponse(render(template, **shared | context), REFUSED if is_refused else status)
+
+
+def go_to(path: str) -> Response:
+    return RedirectResponse(path, 303)
+
+
+def page(path: str, respond: Callable[[Visit], Response], method: str = "GET") -> Route:
+    """Served on a worker thread, since it may wait for the database or an instrument."""
+
+    async def endpoint(request: Request) -> Response:
+        return await run_in_threadpool(respond, await Visit.of(request))
+
+    return Route(path, endpoint, methods=[method])
+
+
+def action(path: str, respond: Callable[[Visit], Response], method: str = "POST") -> Route:
+    """Served at once, however busy the workers are. It must never wait."""
+
+    async def endpoint(request: Request) -> Response:
+        return respond(await Visit.of(request))
+
+    return Route(path, endpoint, methods=[method])
