@@ -1,12 +1,22 @@
 """Which front end stands in for which driver."""
 
+from collections.abc import Callable
 from datetime import datetime
 
+from simulators.physics.balance import Balance
 from simulators.physics.bench import PhysicalBench
 from simulators.physics.pluvio import Pluvio
 from simulators.scenario import Role
 from simulators.wire.device import Device
+from simulators.wire.hygroclip import HygroClip2
+from simulators.wire.logger_file import LoggerFile
+from simulators.wire.mt_sics import MtSics
+from simulators.wire.multimeter import Multimeter
+from simulators.wire.new_era import NewEra
 from simulators.wire.pluvio import PluvioAscii, PluvioSdi12
+from simulators.wire.rain_e import RainE
+from simulators.wire.reglo import RegloIcc
+from simulators.wire.sbi import Sbi
 from simulators.wire.sdi12 import Sdi12Sensor
 from simulators.wire.sdi12_adapters import EchoingUart, Translator
 from simulators.wire.vaisala import Vaisala
@@ -23,9 +33,20 @@ def make_device(
     def on_bus(sensor: Sdi12Sensor) -> Device:
         return _behind_adapter(sensor, scenario.gauge.adapter, carries_breaks)
 
-    makers = {
+    makers: dict[str, Callable[[], Device]] = {
         "pluvio2": lambda: on_bus(PluvioSdi12(Pluvio(bench), scenario.gauge.address)),
         "pluvio2-ascii": lambda: PluvioAscii(Pluvio(bench)),
+        "rain-e": lambda: on_bus(RainE(bench)),
+        "mt-sics": lambda: MtSics(Balance(bench)),
+        "sbi": lambda: Sbi(Balance(bench)),
+        "reglo-icc": lambda: RegloIcc(bench.flow, scenario.pump),
+        "new-era-syringe": lambda: NewEra(bench.flow, scenario.pump, syringe=True),
+        "new-era-peristaltic": lambda: NewEra(bench.flow, scenario.pump, syringe=False),
+        "scpi-pt100": lambda: Multimeter(bench.room, bench.chance.noise("water")),
+        "hygroclip2": lambda: HygroClip2(bench.room),
+        "logger-file": lambda: LoggerFile(
+            bench.room, bench.hardware.columns[role], scenario.ambient.interval_s, start
+        ),
         "ptu300": lambda: Vaisala("PTU300", bench.room, scenario.ambient),
         "ptb330": lambda: Vaisala("PTB330", bench.room, scenario.ambient),
     }

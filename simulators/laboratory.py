@@ -30,7 +30,7 @@ class Laboratory:
         for role in hardware.drivers:
             if device := make_device(role, self.bench, start, carries_breaks=carries_breaks):
                 faults = scenario.faults
-                if role in hardware.columns or (faults.roles and role not in faults.roles):
+                if faults.roles and role not in faults.roles:
                     faults = FaultsScenario()
                 random = chance.stream(f"faults/{role}")
                 self.lines[role] = Line(device, Faults(faults, random, device.other_talker))

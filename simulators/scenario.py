@@ -107,6 +107,7 @@ class PumpScenario(Section):
     watchdog_s: int | None = Field(None, ge=1, le=255)
     address: int | None = Field(None, ge=0, le=99)
     channel: int | None = Field(None, ge=1, le=4)
+    leftover_program: bool = False
 
     rate_error: float = Field(-0.025, ge=-0.9, le=1)
     rate_scatter: float = Field(0.001, ge=0, le=0.1)

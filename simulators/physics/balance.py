@@ -12,14 +12,14 @@ _SHAKING_DIGITS = 30
 class Balance:
     """It was switched on with an empty pan; after a restart it takes what stands on it for zero."""
 
-    def __init__(self, bench: PhysicalBench, capacity_g: float, resolution_g: float) -> None:
+    def __init__(self, bench: PhysicalBench) -> None:
         self.scenario = bench.scenario.balance
-        self.capacity_g = capacity_g
+        self.capacity_g = self.scenario.capacity_g
         self.troubles = Troubles()
-        self.decimals = max(0, math.ceil(-math.log10(resolution_g) - 1e-9))
+        self.decimals = max(0, math.ceil(-math.log10(self.scenario.resolution_g) - 1e-9))
         self.tare_g = 0.0
         self._bench = bench
-        self._resolution_g = resolution_g
+        self._resolution_g = self.scenario.resolution_g
         self._noise = bench.chance.noise("balance")
         self._zero_g = 0.0
 

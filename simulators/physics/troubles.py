@@ -22,5 +22,6 @@ class Troubles:
         start, end = self._spells.get(kind, _NEVER)
         return start <= time and since < end
 
-    def began(self, kind: Trouble) -> float:
-        return self._spells.get(kind, _NEVER)[0]
+    def frozen_at(self, time: float) -> float:
+        """The moment whose values an instrument shows: an earlier one while it is stale."""
+        return self._spells["stale"][0] if self.has("stale", time) else time

@@ -52,9 +52,11 @@ class GaugeTruth:
         grams = volume_ml * self._bench.room.grams_per_ml
         if self._model.tips:
             grams *= 1 - min(1.0, volume_ml / hours / 3600 * self._gauge.tip_s / self._gauge.tip_ml)
+            grams *= 1 + self._gauge.gain_error
         else:
             grams -= self._bench.scenario.water.gauge_evaporation_g_h * hours
-        return (grams + self.static_error_g(grams)) / self._model.grams_per_mm - amount_mm
+            grams += self.static_error_g(grams)
+        return grams / self._model.grams_per_mm - amount_mm
 
     def step_response(self, seconds: float, *, window_s: float = WINDOW_S) -> float:
         """The share of a step in the pump's flow that the intensity shows after this time.

@@ -28,6 +28,7 @@ class Device(ABC):
     stray_line: bytes
     other_talker: bytes
     boot_s: ClassVar[float] = 1.0
+    is_file: ClassVar[bool] = False
 
     def __init__(self, troubles: Troubles | None = None) -> None:
         self.troubles = troubles or Troubles()

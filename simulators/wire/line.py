@@ -83,7 +83,8 @@ class Line:
         for reply in replies:
             if self.device.troubles.has("silence", reply.time):
                 continue
-            for sent in [reply] if reply.echo else self.faults.pass_on(reply):
-                sending_s = 0.0 if sent.echo else len(sent.data) * self.character_s
+            on_wire = not (reply.echo or self.device.is_file)
+            for sent in self.faults.pass_on(reply) if on_wire else [reply]:
+                sending_s = len(sent.data) * self.character_s if on_wire else 0.0
                 free_at = max(free_at, sent.time) + sending_s
                 heapq.heappush(self._on_the_way, (free_at, next(self._order), sent.data))

@@ -138,8 +138,7 @@ class Vaisala(CommandDevice):
         }
 
     def _quantities(self, time: float) -> dict[str, tuple[float, str]]:
-        stale = self.troubles.has("stale", time)
-        air = self._room.logged(self.troubles.began("stale") if stale else time)
+        air = self._room.logged(self.troubles.frozen_at(time))
         foreign = self.troubles.has("wrong unit", time)
         unit = "inHg" if foreign else self._pressure_unit
         pressure = (air.pressure_hpa * _PER_HPA[unit], unit)

@@ -1,0 +1,207 @@
+"""An Ismatec Reglo ICC with four channels, one of which feeds the gauge."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from simulators.physics.flow import Flow
+from simulators.scenario import PumpScenario, Trouble
+from simulators.wire.device import CommandDevice, Reply, text_reply
+
+_TURN_ROUND_S = 0.01
+_CHANNELS = 4
+_USUAL_BORE_MM = 3.17
+# The maker's highest rate by bore. The lowest is a hundredth of it, and no less than 2 µL/min.
+_HIGHEST_ML_MIN = ((0.13, 0.11), (1.02, 6.3), (3.17, 35.0))
+_TOP_RPM = 100.0
+_COMMAND = re.compile(r"(\d)(x.|.)(.*)")
+_AMOUNT = re.compile(r"(\d{4})([+-]\d)")
+_MODES = "LMOGN"
+_IDENTITIES = {"#": "REGLO ICC 0208 306", "xS": "SIMPUMP1", "xA": str(_CHANNELS), "x!": "2"}
+_DONE, _FAILED, _YES, _NO = "*#+-"
+
+
+def highest_ml_min(bore_mm: float) -> float:
+    """Between the maker's figures, by a power law."""
+    (bore, rate), (next_bore, next_rate) = _HIGHEST_ML_MIN[int(bore_mm > 1.02) :][:2]
+    exponent = math.log(next_rate / rate) / math.log(next_bore / bore)
+    return round(rate * math.pow(bore_mm / bore, exponent), 6)
+
+
+def _scientific(value: float) -> str:
+    mantissa, exponent = f"{value:.3e}".split("e")
+    return f"{mantissa.replace('.', '')}E{int(exponent):+d}"
+
+
+@dataclass
+class _Channel:
+    """`by_flow` is whether a dose takes its speed from the flow rate, and not from `rpm`."""
+
+    bore_mm: float
+    mode: str = "L"
+    direction: str = "J"
+    by_flow: bool = False
+    rpm: float = 10.0
+    rate_ml_min: float = 1.0
+    volume_ml: float = 1.0
+    run_s: float = 60.0
+    stops_at: float = -math.inf
+    end_is_unsaid: bool = False
+
+    def dose(self) -> tuple[float, float]:
+        """The rate and the seconds that the settings come to."""
+        if self.mode == "G":
+            return 60 * self.volume_ml / (self.run_s or math.inf), self.run_s
+        by_flow = self.mode == "M" or (self.by_flow and self.mode != "L")
+        rate = self.rate_ml_min if by_flow else highest_ml_min(self.bore_mm) * self.rpm / _TOP_RPM
+        seconds = {"O": 60 * self.volume_ml / (rate or math.inf), "N": self.run_s}
+        return rate, seconds.get(self.mode, math.inf)
+
+
+class RegloIcc(CommandDevice):
+    """It has no watchdog. A restart stops it and ends channel addressing; settings stay."""
+
+    stray_line = b"^U1|A|0000000012|0000001500|0001\r\n"
+    other_talker = b"^U4|C|0000000000|0000000000|0000\r\n"
+    boot_s = 3.0
+
+    def __init__(self, flow: Flow, pump: PumpScenario) -> None:
+        super().__init__()
+        self._flow = flow
+        self._pump = pump
+        self._bore_mm = pump.bore_mm or _USUAL_BORE_MM
+        self._channels = {number: _Channel(self._bore_mm) for number in range(1, _CHANNELS + 1)}
+        self._plumbed = self._channels[pump.channel or 1]
+        self._by_channel = False
+        self._tells_events = False
+
+    def answer(self, command: str, time: float) -> list[Reply]:
+        if not (found := _COMMAND.fullmatch(command)):
+            return []
+        address, name, argument = int(found[1]), found[2], found[3]
+        if address not in (self._channels if self._by_channel else (1,)):
+            return []
+        channels = [self._channels[address]] if self._by_channel else self._channels.values()
+        text = self._pump_command(name, argument, time)
+        if text is None:
+            text, *_ = [self._channel_command(each, name, argument, time) for each in channels]
+        is_status = text in (_DONE, _FAILED, _YES, _NO)
+        return text_reply(time + _TURN_ROUND_S, text, "" if is_status else "\r\n")
+
+    def next_wake(self) -> float:
+        ends = (channel.stops_at for channel in self._channels.values() if channel.end_is_unsaid)
+        return min(ends, default=math.inf)
+
+    def wake(self, time: float) -> list[Reply]:
+        return self._announce_stops("A", time)
+
+    def restart(self, time: float) -> list[Reply]:
+        self.forget_input()
+        self._by_channel = self._tells_events = False
+        for channel in self._channels.values():
+            self._stop(channel, time)
+        return []
+
+    def suffer(self, trouble: Trouble, time: float, duration_s: float) -> list[Reply]:
+        replies = super().suffer(trouble, time, duration_s)
+        if trouble == "alarm":
+            self._flow.halt(time)
+            self._plumbed.stops_at = min(self._plumbed.stops_at, time)
+            replies += self._announce_stops("3", time)
+        return replies
+
+    def _announce_stops(self, cause: str, time: float) -> list[Reply]:
+        replies = []
+        for number, channel in self._channels.items():
+            if channel.end_is_unsaid and channel.stops_at <= time:
+                channel.end_is_unsaid = False
+                replies += text_reply(time, f"^X{number}|{cause}")
+        return replies if self._tells_events else []
+
+    def _pump_command(self, name: str, argument: str, time: float) -> str | None:
+        match name, argument:
+            case "~", "0" | "1":
+                self._by_channel = argument == "1"
+            case "xE", "0" | "1":
+                self._tells_events = argument == "1"
+            case "~" | "xE", "":
+                return str(int(self._by_channel if name == "~" else self._tells_events))
+            case "E", "":
+                return _YES if any(time < c.stops_at for c in self._channels.values()) else _NO
+            case "A" | "B", "":
+                pass
+            case _:
+                return None if argument else _IDENTITIES.get(name)
+        return _DONE
+
+    def _channel_command(self, channel: _Channel, name: str, argument: str, time: float) -> str:
+        if argument:
+            return self._set(channel, name, argument)
+        if name == "H":
+            return self._start(channel, time)
+        if name in ("I", "xI"):
+            self._stop(channel, time)
+        elif name in _MODES:
+            channel.mode = name
+            channel.by_flow = name == "M" or (channel.by_flow and name != "L")
+        elif name in "JK":
+            channel.direction = name
+        else:
+            return self._settings(channel).get(name, _FAILED)
+        return _DONE
+
+    def _set(self, channel: _Channel, name: str, argument: str) -> str:
+        if name in "fv" and (found := _AMOUNT.fullmatch(argument)):
+            value = float(f"{found[1]}e{int(found[2]) - 3}")
+            setattr(channel, "rate_ml_min" if name == "f" else "volume_ml", value)
+            return _scientific(value)
+        number = int(argument) if re.fullmatch(r"[0-9]{1,8}", argument) else -1
+        match name, len(argument):
+            case "xf", 1 if number in (0, 1):
+                channel.by_flow = number == 1
+            case "S", 6 if 0 <= number <= 100 * _TOP_RPM:
+                channel.rpm = number / 100
+            case "xT", 8 if number >= 0:
+                channel.run_s = number / 10
+            case "+", 4 if 13 <= number <= 317:
+                channel.bore_mm = number / 100
+            case _:
+                return _FAILED
+        return _DONE
+
+    def _settings(self, channel: _Channel) -> dict[str, str]:
+        highest = highest_ml_min(channel.bore_mm)
+        return {
+            "f": _scientific(channel.rate_ml_min),
+            "v": _scientific(channel.volume_ml),
+            "S": f"{channel.rpm:.2f}",
+            "+": f"{channel.bore_mm:.2f} mm",
+            "?": f"{highest:.3f} ml/min",
+            "!": f"{highest:.3f} ml/min",
+            "xT": str(round(10 * channel.run_s)),
+            "xM": channel.mode,
+            "xD": channel.direction,
+            "xf": str(int(channel.by_flow)),
+            "xe": f"R {_scientific(highest)}",
+        }
+
+    def _start(self, channel: _Channel, time: float) -> str:
+        rate, seconds = channel.dose()
+        by_bore = highest_ml_min(channel.bore_mm)
+        lowest = self._pump.min_ml_min or max(0.002, by_bore / 100)
+        if self.troubles.has("alarm", time):
+            return _FAILED
+        if not lowest - 1e-9 <= rate <= (self._pump.max_ml_min or by_bore) + 1e-9:
+            return _NO
+        if time >= channel.stops_at:
+            channel.stops_at, channel.end_is_unsaid = time + seconds, True
+            if channel is self._plumbed:
+                # The pump turns for the tube that it was told of; backwards it draws only air.
+                share = highest_ml_min(self._bore_mm) / by_bore
+                self._flow.run(time, rate * share if channel.direction == "J" else 0.0, seconds)
+        return _DONE
+
+    def _stop(self, channel: _Channel, time: float) -> None:
+        channel.stops_at, channel.end_is_unsaid = min(channel.stops_at, time), False
+        if channel is self._plumbed:
+            self._flow.halt(time)
