@@ -168,7 +168,7 @@ class RunSeries:
         for name, half_ml in self._water_half_widths_ml(evaporation_g).items():
             inputs[name] = rectangular(0, half_ml, unit="mL")
         if circumstances.arrangement == "supply":
-            least, most = circumstances.plan.supply.dipping_fractions
+            least, most = circumstances.supply.dipping_fractions
             inputs["dipping tube"] = rectangular((least + most) / 2, (most - least) / 2)
         return inputs | _climate_inputs(circumstances)
 

@@ -12,8 +12,8 @@ from labctl.uncertainty import Input, normal, rectangular
 from procedures.intensity.observations import Run, Transcript
 from procedures.intensity.plan import IntensityPlan, Noted
 from procedures.water.layout import area_of, arrangement_of, sign_of
-from procedures.water.observations import Blank, WaterTemperature
-from procedures.water.plan import Arrangement
+from procedures.water.observations import Blank, WaterTemperature, supply_of
+from procedures.water.plan import Arrangement, Supply
 
 _USUAL_BALANCE_RESOLUTION_G = 0.01
 
@@ -34,6 +34,7 @@ class Circumstances:
     transcript: Transcript | None
     room: Conditions
     water: Water
+    supply: Supply
     blanks: tuple[Blank, ...]
 
     @classmethod
@@ -41,7 +42,8 @@ class Circumstances:
         room = room_conditions(evidence, plan.room)
         transcript = next(iter(evidence.of(Transcript)), None)
         water = _water(evidence, plan.terms.water_k, room.temperature_c.mean)
-        return cls(plan, evidence.setup, transcript, room, water, tuple(evidence.of(Blank)))
+        supply, blanks = supply_of(evidence, plan.supply), tuple(evidence.of(Blank))
+        return cls(plan, evidence.setup, transcript, room, water, supply, blanks)
 
     @property
     def arrangement(self) -> Arrangement:
@@ -61,15 +63,15 @@ class Circumstances:
 
     @property
     def intensity_resolution_mm_h(self) -> float:
-        return self._noted.intensity_resolution_mm_h or self.setup.gauge.intensity_resolution_mm_h
+        return (self.transcript or self.setup.gauge).intensity_resolution_mm_h
 
     @property
     def level_name(self) -> str:
-        return "the value written down" if self.transcript else self.setup.gauge.level_name
+        return "the readings written down" if self.transcript else self.setup.gauge.level_name
 
     @property
     def intensity_name(self) -> str:
-        return "the values written down" if self.transcript else self.setup.gauge.intensity_name
+        return "the readings written down" if self.transcript else self.setup.gauge.intensity_name
 
     @property
     def threshold_mm_h(self) -> float:

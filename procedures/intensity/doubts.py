@@ -43,7 +43,8 @@ def _transcript(circumstances: Circumstances) -> Iterator[str]:
     if transcript and transcript.arrangement == "supply":
         yield (
             "No blank run was written down, so evaporation from the supply is not corrected: "
-            "reference_evaporation_g in the plan's [terms] must cover it."
+            "reference_evaporation_g in the plan's [terms] must cover it. The sizes of tube and "
+            "vessel are those of its [supply]."
         )
 
 

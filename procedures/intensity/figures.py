@@ -40,8 +40,8 @@ def _errors(found: Sequence[Finding], tolerance_percent: float) -> Iterator[Figu
         x_label="Reference intensity (mm/h)",
         y_label="Error (%)",
         series=(
-            *_points("Amount, ± U", amounts),
             *_points("Intensity, ± U", intensities),
+            *_points("Amount, ± U", amounts),
             *_tolerance(tolerance_percent, _MARGIN * amounts[-1][0]),
         ),
     )

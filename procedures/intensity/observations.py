@@ -35,4 +35,5 @@ class Transcript(Observation):
     arrangement: Arrangement
     area_cm2: float
     resolution_mm: float
+    intensity_resolution_mm_h: float
     area_from: Literal["stated", "bench", "readings"]

@@ -34,7 +34,7 @@ def _amounts(points: Sequence[Point], level_name: str) -> Table:
         Column(key="U_percent", heading="U", unit="%", uncertainty="U_percent"),
         Column(key="k", heading="k", decimals=2),
     )
-    note = f"Means of the runs. The gauge's amount is the rise of {level_name}. {K_NOTE}"
+    note = f"Means of the runs. The gauge's amount comes from {level_name}. {K_NOTE}"
     return point_table("amount", "Error of amount", columns, points, note)
 
 

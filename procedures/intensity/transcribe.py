@@ -49,19 +49,23 @@ class _Sheet:
         arrangement = plan.arrangement or "gauge"
         self._grams = self._waters_g(sign_of(arrangement))
         self._shown_mm = self._positive(self._gauge, "mm")
+        self._shown_mm_h = self._optional("gauge intensity", "mm/h", least=0.0)
+        self._has_bench = setup.settings.name != _STAND_IN
         area_cm2, area_from = self._area()
         self.transcript = Transcript(
             arrangement=arrangement,
             area_cm2=area_cm2,
             area_from=area_from,
-            resolution_mm=plan.noted.resolution_mm or _last_digit(self._shown_mm),
+            resolution_mm=plan.noted.resolution_mm
+            or self._resolution(self._shown_mm, setup.gauge.resolution_mm),
+            intensity_resolution_mm_h=plan.noted.intensity_resolution_mm_h
+            or self._resolution(self._shown_mm_h, setup.gauge.intensity_resolution_mm_h),
         )
 
     def runs(self) -> list[Run]:
         timing = first_column(self._table, "duration", "flow time", "time of flow")
         flows_s = self._optional(timing, "s")
         nominals = self._optional("intensity", "mm/h")
-        shown_mm_h = self._optional("gauge intensity", "mm/h", least=0.0)
         self._check_counts(nominals)
         runs = [
             Run(
@@ -72,7 +76,7 @@ class _Sheet:
                 gauge_start_mm=0.0,
                 gauge_end_mm=self._shown_mm[row],
                 flow_s=flows_s[row],
-                gauge_mm_h=shown_mm_h[row],
+                gauge_mm_h=self._shown_mm_h[row],
             )
             for row in range(len(self._table))
         ]
@@ -102,16 +106,21 @@ class _Sheet:
         area_cm2 = area_of(self._plan, self._setup.gauge)
         if self._plan.area_cm2:
             return area_cm2, "stated"
-        if self._setup.settings.name == _STAND_IN:
-            implied = median(10 * g / mm for g, mm in zip(self._grams, self._shown_mm, strict=True))
-            for usual_cm2 in _USUAL_AREAS_CM2:
-                if abs(implied / usual_cm2 - 1) < _FITS_AN_AREA:
-                    return usual_cm2, "readings"
-            raise InputError(
-                f"{self._table.source}: the readings imply an orifice of {implied:.0f} cm². "
-                "Check their units, and state area_cm2 in a plan."
-            )
-        return area_cm2, "bench"
+        if self._has_bench:
+            return area_cm2, "bench"
+        implied = median(10 * g / mm for g, mm in zip(self._grams, self._shown_mm, strict=True))
+        for usual_cm2 in _USUAL_AREAS_CM2:
+            if abs(implied / usual_cm2 - 1) < _FITS_AN_AREA:
+                return usual_cm2, "readings"
+        raise InputError(
+            f"{self._table.source}: the readings imply an orifice of {implied:.0f} cm². "
+            "Check their units, and state area_cm2 in a plan."
+        )
+
+    def _resolution(self, readings: Sequence[float | None], on_bench: float) -> float:
+        """Readings are no finer than they were written down, nor than the bench's gauge."""
+        written = _last_digit([reading for reading in readings if reading])
+        return max(written, on_bench) if self._has_bench else written
 
     def _check_counts(self, nominals: Sequence[float | None]) -> None:
         least = self._plan.least_runs
@@ -147,10 +156,9 @@ def _far(value: float, due: float) -> bool:
     return abs(value / due - 1) > _PLAUSIBLE
 
 
-def _last_digit(readings_mm: Sequence[float]) -> float:
-    """Readings are no finer than they were written down, whatever the gauge can show."""
+def _last_digit(readings: Sequence[float]) -> float:
     for decimals in range(1, _FINEST_DECIMALS):
-        if all(math.isclose(mm, round(mm, decimals), abs_tol=1e-9) for mm in readings_mm):
+        if all(math.isclose(each, round(each, decimals), abs_tol=1e-9) for each in readings):
             return 10.0**-decimals
     return 10.0**-_FINEST_DECIMALS
 

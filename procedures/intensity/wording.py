@@ -123,11 +123,12 @@ def _evaporation(circumstances: Circumstances) -> Iterator[str]:
 
 def _dipping_tube(circumstances: Circumstances) -> Iterator[str]:
     if circumstances.arrangement == "supply":
-        supply = circumstances.plan.supply
+        supply = circumstances.supply
         least, most = supply.dipping_fractions
         yield (
             f"The reference is lowered by {50 * (least + most):.2f} % for the upthrust on the tube "
-            f"that dips into the supply. {supply.wording}"
+            f"that dips into the supply: {supply.tube_mm:g} mm across, in a vessel of "
+            f"{supply.vessel_mm:g} mm."
         )
 
 

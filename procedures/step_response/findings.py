@@ -27,6 +27,7 @@ from procedures.step_response.lag import FITS, LagFit, drift, fit_lag
 from procedures.step_response.observations import Pulse, Switched
 from procedures.step_response.plan import StepResponsePlan
 from procedures.water.layout import area_of, arrangement_of
+from procedures.water.observations import supply_of
 
 # A fitted time constant is off by about twice as much as the height that it was fitted under.
 _TAU_PER_HEIGHT = 2.0
@@ -89,7 +90,7 @@ def findings(
     grouped: dict[float, list[Pulse]] = defaultdict(list)
     for pulse in evidence.of(Pulse):
         grouped[pulse.intensity_mm_h].append(pulse)
-    grams_per_mm = _grams_per_mm(plan, evidence.setup, room)
+    grams_per_mm = _grams_per_mm(evidence, plan, room)
     found = []
     for _, pulses in sorted(grouped.items()):
         flows = [switching(pulse, grams_per_mm) for pulse in pulses]
@@ -113,11 +114,12 @@ def named_budgets(found: Sequence[Finding]) -> dict[str, Budget]:
     }
 
 
-def _grams_per_mm(plan: StepResponsePlan, setup: Setup, room: Conditions) -> float:
+def _grams_per_mm(evidence: Evidence, plan: StepResponsePlan, room: Conditions) -> float:
     """The rate only names the step, so the water is taken to be as warm as the air."""
-    air_c = room.temperature_c.mean
+    setup, air_c = evidence.setup, room.temperature_c.mean
+    supply = supply_of(evidence, plan.supply)
     air = air_density(air_c, room.humidity_percent.mean, room.pressure_hpa.mean)
-    dipping = fmean(plan.supply.dipping_fractions) if arrangement_of(plan, setup) == "supply" else 0
+    dipping = fmean(supply.dipping_fractions) if arrangement_of(plan, setup) == "supply" else 0
     ml_per_g: float = volume_ml(1 - dipping, water_density(air_c), air)
     return area_of(plan, setup.gauge) / 10 / ml_per_g
 

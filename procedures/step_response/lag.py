@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean, median
 from typing import NamedTuple
@@ -47,11 +47,14 @@ class LagFit:
 
 def fit_lag(edges: Sequence[Edge], resolution_mm_h: float, threshold_mm_h: float) -> LagFit:
     """Each edge has a fit of its own, since each meets the weighing cycle at another phase."""
-    traces = [_above(edge, threshold_mm_h) for edge in edges]
-    lags = [_fit(trace, edge.t63_s) for trace, edge in zip(traces, edges, strict=True)]
+    lags = [_fit(edge, threshold_mm_h) for edge in edges]
     residuals = [
-        [(seconds, share - lag.share(seconds)) for seconds, share in trace]
-        for trace, lag in zip(traces, lags, strict=True)
+        [
+            (seconds, miss)
+            for seconds, miss in _misses(edge, lag, threshold_mm_h)
+            if miss is not None
+        ]
+        for edge, lag in zip(edges, lags, strict=True)
     ]
     height_mm_h = fmean(edge.steady.mm_h for edge in edges)
     scatter_mm_h = math.sqrt(fmean(edge.steady.s_mm_h**2 for edge in edges))
@@ -73,20 +76,25 @@ def drift(edges: Sequence[Edge]) -> float:
     return abs(fmean(edge.steady.drift_mm_h / edge.steady.mm_h for edge in edges))
 
 
-def _above(edge: Edge, threshold_mm_h: float) -> list[tuple[float, float]]:
-    """A zero from a gauge with a threshold says only that the value lay under it."""
-    trace = list(zip(edge.times_s, edge.shares, strict=True))
-    shown = [(s, share) for s, share in trace if edge.mm_h(share) > threshold_mm_h / 2]
-    return shown if threshold_mm_h and len(shown) > 1 else trace
+def _misses(edge: Edge, lag: Lag, threshold_mm_h: float) -> Iterator[tuple[float, float | None]]:
+    """A zero says only that the value lay under the threshold: None if the lag does so too."""
+    cut_off = threshold_mm_h / edge.steady.mm_h
+    cut_off = cut_off if edge.direction == "rise" else 1 - cut_off
+    for seconds, share in zip(edge.times_s, edge.shares, strict=True):
+        fitted = lag.share(seconds)
+        if edge.mm_h(share) >= threshold_mm_h / 2:
+            yield seconds, share - fitted
+        else:
+            yield seconds, cut_off - fitted if edge.mm_h(fitted) > threshold_mm_h else None
 
 
-def _fit(trace: Sequence[tuple[float, float]], t63_s: float) -> Lag:
+def _fit(edge: Edge, threshold_mm_h: float) -> Lag:
     from scipy.optimize import least_squares
 
     def misses(guess: Sequence[float]) -> list[float]:
-        lag = Lag(*guess)
-        return [share - lag.share(seconds) for seconds, share in trace]
+        return [miss or 0.0 for _, miss in _misses(edge, Lag(*guess), threshold_mm_h)]
 
+    t63_s = edge.t63_s
     # The kink at the delay makes local minima, so the search starts from several places.
     bounds = ((-math.inf, 10.0**-_DECIMALS), (math.inf, math.inf))
     searches = [

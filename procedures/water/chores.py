@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from drivers.errors import NotAReading, Refused
 from labctl.bench.prompts import Chore, NumberField, Prompt
 from procedures.water.layout import Layout
-from procedures.water.observations import ChoreDone, WaterTemperature
+from procedures.water.observations import ChoreDone, SupplyMeasured, WaterTemperature
 
 if TYPE_CHECKING:
     from labctl.bench.bench import Bench
@@ -18,6 +18,11 @@ STANDING: dict[str, Chore] = {
 }
 _BUILT_IN = "adjust it now"
 _TYPE_IN = "type its temperature"
+_TYPE_SIZES = "no, type their sizes"
+_SIZES = (
+    NumberField(name="tube_mm", label="Tube, outside", unit="mm", low=0, high=12),
+    NumberField(name="vessel_mm", label="Vessel, inside", unit="mm", low=40, high=1000),
+)
 # More than is drawn, so that the tube's end stays under water.
 _RESERVE = 1.1
 _TEMPERED_K = 2.0
@@ -93,11 +98,27 @@ class Chores:
             detail = "Use water at room temperature."
         self._do("refill supply", text, detail, "Supply filled", grams)
 
+    def measure_supply(self) -> None:
+        """The tube's upthrust is among the largest corrections, so its size is not assumed."""
+        supply = self._layout.plan.supply
+        sizes = supply.model_dump(include={"tube_mm", "vessel_mm"})
+        question = Prompt(
+            text=f"Is the dipping tube {supply.tube_mm:g} mm across, and the supply vessel "
+            f"{supply.vessel_mm:g} mm?",
+            detail=f"The tube outside and the vessel inside, each to {supply.within_mm:g} mm.",
+            choices=("yes", _TYPE_SIZES, "stop"),
+        )
+        if self._choose(question) == _TYPE_SIZES:
+            sizes = self._bench.ask(Prompt(text="Measure tube and vessel", fields=_SIZES)).values
+        measured = SupplyMeasured(tube_mm=sizes["tube_mm"], vessel_mm=sizes["vessel_mm"])
+        self._bench.record(
+            measured, f"Tube {measured.tube_mm:g} mm, vessel {measured.vessel_mm:g} mm"
+        )
+
     def stand_on_balance(self) -> None:
         arrangement = self._layout.arrangement
         detail = {
-            "supply": "Clamp the tube so that it hangs in the water without touching the vessel. "
-            + self._layout.plan.supply.wording,
+            "supply": "Clamp the tube so that it hangs in the water without touching the vessel.",
             "gauge": "Any water that it lets out must stay on the balance. Leave its cable slack, "
             "and keep the tube clear of it.",
         }[arrangement]

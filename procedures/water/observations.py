@@ -1,7 +1,8 @@
 """What is kept of the work around the runs."""
 
-from labctl.bench.procedure import Observation
+from labctl.bench.procedure import Evidence, Observation
 from labctl.bench.prompts import Chore
+from procedures.water.plan import Supply
 
 
 class ChoreDone(Observation):
@@ -17,6 +18,13 @@ class WaterTemperature(Observation):
 
     water_c: float
     typed: bool = False
+
+
+class SupplyMeasured(Observation):
+    """The sizes that the operator confirmed or typed in."""
+
+    tube_mm: float
+    vessel_mm: float
 
 
 class DeadLoad(Observation):
@@ -40,4 +48,11 @@ class Blank(Observation):
     balance_g: tuple[float, ...]
 
 
-SHARED_OBSERVATIONS = (ChoreDone, WaterTemperature, DeadLoad, Dosed, Blank)
+def supply_of(evidence: Evidence, planned: Supply) -> Supply:
+    """As measured at the bench, or else as planned."""
+    if not (measured := evidence.of(SupplyMeasured)):
+        return planned
+    return planned.model_copy(update=measured[-1].model_dump(include={"tube_mm", "vessel_mm"}))
+
+
+SHARED_OBSERVATIONS = (ChoreDone, WaterTemperature, SupplyMeasured, DeadLoad, Dosed, Blank)

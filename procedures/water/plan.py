@@ -27,42 +27,25 @@ Intensities = Annotated[
 
 
 class Supply(Frozen):
-    """The outer diameter of the tube that dips into a weighed supply, and the vessel's bore.
-
-    With `measured_within_mm` they are measurements. Without, the tube is no wider and the vessel
-    no narrower than this.
-    """
+    """The outer diameter of the tube that dips into a weighed supply, and the vessel's bore."""
 
     tube_mm: NonNegativeFloat = 6.0
     vessel_mm: PositiveFloat = 100.0
-    measured_within_mm: NonNegativeFloat | None = None
+    within_mm: NonNegativeFloat = 0.5
 
     @model_validator(mode="after")
     def _tube_is_thin(self) -> Self:
-        if self.tube_mm + (self.measured_within_mm or 0.0) > self.vessel_mm / 3:
+        if self.tube_mm + self.within_mm > self.vessel_mm / 3:
             raise ValueError("the tube must be no wider than a third of the vessel")
         return self
 
     @property
-    def wording(self) -> str:
-        if self.measured_within_mm is None:
-            return (
-                f"The tube is at most {self.tube_mm:g} mm across, and the vessel at least "
-                f"{self.vessel_mm:g} mm."
-            )
-        return (
-            f"The tube is {self.tube_mm:g} mm across and the vessel {self.vessel_mm:g} mm, each "
-            f"within {self.measured_within_mm:g} mm."
-        )
-
-    @property
     def dipping_fractions(self) -> tuple[float, float]:
         """The least and the most of the balance's loss that is the tube's upthrust."""
-        if (within_mm := self.measured_within_mm) is None:
-            return 0.0, dipping_fraction(self.tube_mm, self.vessel_mm)
+        tube_mm, vessel_mm, within_mm = self.tube_mm, self.vessel_mm, self.within_mm
         return (
-            dipping_fraction(max(self.tube_mm - within_mm, 0), self.vessel_mm + within_mm),
-            dipping_fraction(self.tube_mm + within_mm, self.vessel_mm - within_mm),
+            dipping_fraction(max(tube_mm - within_mm, 0), vessel_mm + within_mm),
+            dipping_fraction(tube_mm + within_mm, vessel_mm - within_mm),
         )
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from labctl.bench.prompts import Chore
 from procedures.water.chores import STANDING, Chores
 from procedures.water.layout import ALLOWANCE, Layout
-from procedures.water.observations import DeadLoad, Dosed
+from procedures.water.observations import DeadLoad, Dosed, SupplyMeasured
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -39,6 +39,8 @@ class Preparation:
         adjusted = self._chores.latest().get("adjust balance")
         if adjusted is None or adjusted.day != self._chores.today():
             self._chores.adjust_balance()
+        if self._layout.arrangement == "supply" and not self._bench.recorded(SupplyMeasured):
+            self._chores.measure_supply()
         self.do_what_is_due(volume_ml, None)
 
     def do_what_is_due(self, volume_ml: float, level_mm: float | None) -> set[Chore]:

@@ -55,9 +55,10 @@ def monte_carlo_statements(budgets: Mapping[str, Budget]) -> Iterator[str]:
     count = f"{next(iter(runs.values())).trials:,}".replace(",", "\N{NO-BREAK SPACE}")
     opening = f"Monte Carlo (JCGM 101, {count} trials)"
     if failed := sum(not run.validated for run in runs.values()):
+        which = "every" if failed < len(runs) else "any"
         yield (
-            f"{opening} validates {len(runs) - failed or 'none'} of the {len(runs)} GUM intervals. "
-            "Where it does not, the Monte Carlo interval is stated, and takes the place of ± U."
+            f"{opening} does not validate {which} GUM interval. Where it does not, the Monte "
+            "Carlo interval is stated, and takes the place of ± U."
         )
     else:
         yield f"{opening} validates every GUM interval."
