@@ -20,7 +20,7 @@ _PRINTED_PIXELS = (1200, 600)
 _PLOT_INCHES = (6.55, 2.9)
 _WATERMARK = b"""
 #set page(width: auto, height: auto, margin: 2mm, fill: none)
-#set text(size: 80pt, weight: "bold", fill: rgb("#f3f3f4"), tracking: 4pt)
+#set text(size: 80pt, weight: "bold", fill: rgb("#f4f4f5"), tracking: 4pt)
 #rotate(-40deg, reflow: true, box(width: 190mm, align(center, sys.inputs.words)))
 """
 
@@ -44,7 +44,7 @@ def load_logo(path: Path) -> tuple[str, bytes]:
 
 
 def plot(figure: Figure) -> bytes:
-    with rc_context({"font.family": ["STIXGeneral", "DejaVu Sans"]}):
+    with rc_context({"font.family": ["STIXGeneral", "DejaVu Sans"], "savefig.transparent": True}):
         return render_figure(figure, "svg", titled=False, size_inches=_PLOT_INCHES)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from labctl.reports.tables import NO_VALUE, is_numeric, stated_rows
-from labctl.results import Table
+from labctl.results import Column, Table
 
 Block = dict[str, Any]
 
@@ -35,36 +35,39 @@ def table_block(
     table: Table, *, kind: str = "table", marked: Collection[tuple[int, str]] = ()
 ) -> Block:
     """`marked` holds the row and column key of each cell that gets the mark of a raised U."""
-    columns, cells = [], []
-    for column, texts in zip(table.columns, zip(*stated_rows(table), strict=True), strict=True):
-        numeric = is_numeric(table, column)
-        marks = [RAISED_MARK * ((row, column.key) in marked) for row in range(len(texts))]
-        columns.append({"heading": column.heading, "unit": column.unit, "numeric": numeric})
-        cells.append(_aligned(texts, marks) if numeric else [{"text": text} for text in texts])
+    columns = [
+        _column(table, column, texts, {row for row, key in marked if key == column.key})
+        for column, texts in zip(table.columns, zip(*stated_rows(table), strict=True), strict=True)
+    ]
     return {
         "kind": kind,
         "title": table.title,
         "note": table.note,
         "columns": columns,
-        "rows": [list(row) for row in zip(*cells, strict=True)],
+        "rows": len(table.rows),
     }
 
 
-def _aligned(texts: Sequence[str], marks: Sequence[str]) -> list[dict[str, str]]:
-    """Each number with the invisible text on either side that lines up the decimal points."""
-    parts = [_parts(text) for text in texts]
-    wholes = [part[0] for part in parts if part]
-    fractions = [part[1] + mark for part, mark in zip(parts, marks, strict=True) if part]
-    widest = {
-        "whole": max(wholes, key=lambda whole: (len(whole), "−" in whole), default=""),
-        "fraction": max(fractions, key=len, default=""),
+def _column(table: Table, column: Column, texts: Sequence[str], marked: set[int]) -> Block:
+    """`whole` and `fraction` are the widest texts before and after a decimal point."""
+    numeric = is_numeric(table, column)
+    cells: list[dict[str, str | None]] = []
+    wholes, fractions = [""], [""]
+    for row, text in enumerate(texts):
+        if numeric and (parts := _parts(text)):
+            wholes.append(parts[0])
+            fractions.append(parts[1] + RAISED_MARK * (row in marked))
+            cells.append({"text": wholes[-1] + fractions[-1], "after": fractions[-1]})
+        else:
+            cells.append({"text": text, "after": None})
+    return {
+        "heading": column.heading,
+        "unit": column.unit,
+        "numeric": numeric,
+        "cells": cells,
+        "whole": max(wholes, key=lambda whole: (len(whole), not whole.isdigit())),
+        "fraction": max(fractions, key=len),
     }
-    return [
-        {"text": part[0] + part[1] + mark, "after": part[1] + mark, **widest}
-        if part
-        else {"text": text}
-        for text, part, mark in zip(texts, parts, marks, strict=True)
-    ]
 
 
 def _parts(text: str) -> tuple[str, str] | None:

@@ -3,30 +3,22 @@
 import datetime
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from labctl.bench.conditions import Conditions, room_conditions
 from labctl.bench.history import History
 from labctl.bench.procedure import Evidence, Room, RoomLimits
 from labctl.bench.settings import Laboratory
 from labctl.bench.setup import Setup
+from labctl.certificates.annex import StatedBudget, stated_budgets
 from labctl.certificates.capability import Floors
 from labctl.certificates.conformity import Conformity, judge
 from labctl.certificates.particulars import Tolerance
 from labctl.errors import InputError
 from labctl.records import Session
 from labctl.results import Result, Table
-from labctl.uncertainty.budget import Budget
 
 Stage = Literal["", "before adjustment", "after adjustment"]
-
-
-class StatedBudget(NamedTuple):
-    """`U` is the budget's own, or the CMC where that is larger."""
-
-    title: str
-    budget: Budget
-    U: float
 
 
 @dataclass(frozen=True)
@@ -70,20 +62,9 @@ class Calibration:
         statements = self.result.statements if self.result else ()
         return [statement for statement in statements if statement != self.conditions.statement]
 
-    @property
+    @cached_property
     def budgets(self) -> list[StatedBudget]:
-        if self.result is None:
-            return []
-        first = self.result.tables[0]
-        return [
-            StatedBudget(
-                _budget_title(point.label, budget),
-                budget,
-                self.floors.stated(budget.U, budget.unit, row.get(first.columns[0].key)),
-            )
-            for point, row in zip(self.result.points, first.rows, strict=True)
-            for budget in point.budgets
-        ]
+        return stated_budgets(self.result, self.floors) if self.result else []
 
     def titled(self, title: str) -> str:
         return f"{title} {self.stage}".rstrip()
@@ -111,8 +92,3 @@ def calibration_of(
         result=result,
         conformity=judge(result, tolerance) if result and tolerance else None,
     )
-
-
-def _budget_title(label: str, budget: Budget) -> str:
-    title = budget.title or budget.measurand
-    return title if label in title else f"{title} at {label}"

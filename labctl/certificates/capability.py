@@ -10,14 +10,8 @@ from labctl.uncertainty.rounding import rounded_text
 
 PERCENT = "%"
 _INTERVAL_ENDS = ("low_", "high_")
-# Drops the noise of floating point, which would otherwise round 0.6 up to 0.61.
 _SIGNIFICANT = Context(prec=12)
 _ROUNDED_UP = Context(prec=2, rounding=ROUND_CEILING)
-
-
-def uncertainty_keys(table: Table) -> list[str]:
-    """A column of expanded uncertainties names itself."""
-    return [column.key for column in table.columns if column.uncertainty == column.key]
 
 
 def number(cell: Cell) -> float | None:
@@ -33,8 +27,8 @@ class Floors:
 
     capabilities: Sequence[Capability]
     raised: set[tuple[str, int, str]] = field(default_factory=set)
-    _replaced: dict[float, float] = field(default_factory=dict)
-    _at_place: dict[tuple[Cell, str], float] = field(default_factory=dict)
+    _replaced: dict[Decimal, float] = field(default_factory=dict)
+    _of_row: dict[tuple[str, int, str], float] = field(default_factory=dict)
 
     def apply(self, result: Result) -> Result:
         """The result as it may be stated. Its budgets stay as they were calculated."""
@@ -50,9 +44,15 @@ class Floors:
             update={"tables": tables, "figures": figures, "formulas": formulas}
         )
 
-    def stated(self, U: float, unit: str, place: Cell) -> float:
-        """What may be stated for a budget's U; `place` is its point's first cell."""
-        return self._replaced.get(U) or _at_least(U, self._at_place.get((place, unit), 0.0))
+    def stated(self, U: float, unit: str, first: Table, index: int) -> float:
+        """What may be stated for a budget of the point that has this row in the first table."""
+        if (floor := self._of_row.get((first.key, index, unit))) is not None:
+            return _at_least(U, floor)
+        return _at_least(self._following(U), self._floor(first, first.rows[index], unit))
+
+    def _following(self, U: float) -> float:
+        """A U that stands in a table is stated elsewhere as it is there."""
+        return self._replaced.get(_denoised(U), U)
 
     def _table(self, table: Table) -> Table:
         rows = tuple(self._row(table, index) for index in range(len(table.rows)))
@@ -66,9 +66,9 @@ class Floors:
         floors = {key: self._floor(table, row, units[key]) for key in calculated}
         _share_with_relative_form(floors, calculated, units)
         for key, U in calculated.items():
-            self._at_place.setdefault((row.get(table.columns[0].key), units[key]), floors[key])
+            self._of_row[table.key, index, units[key]] = floors[key]
             if (stated := _at_least(U, floors[key])) != U:
-                row[key] = self._replaced[U] = stated
+                row[key] = self._replaced[_denoised(U)] = stated
                 row |= {c.key: None for c in table.columns if _is_end_of_interval(c, key)}
                 self.raised.add((table.key, index, key))
         return row
@@ -85,7 +85,7 @@ class Floors:
 
     def _figure(self, figure: Figure) -> Figure:
         series = tuple(
-            each.model_copy(update={"spread": tuple(self._replaced.get(U, U) for U in each.spread)})
+            each.model_copy(update={"spread": tuple(map(self._following, each.spread))})
             if each.spread and each.kind == "points"
             else each
             for each in figure.series
@@ -107,10 +107,15 @@ def _share_with_relative_form(
 
 def _at_least(U: float, floor: float) -> float:
     """U itself if it is printed no lower than the floor; otherwise the floor, rounded up."""
-    least = _SIGNIFICANT.create_decimal_from_float(floor)
+    least = _denoised(floor)
     if not floor or Decimal(rounded_text(U, U)) >= least:
         return U
     return float(_ROUNDED_UP.plus(least))
+
+
+def _denoised(value: float) -> Decimal:
+    """Without the last bits of floating point, which would round 0.6 up to 0.61."""
+    return _SIGNIFICANT.create_decimal_from_float(value)
 
 
 def _is_end_of_interval(column: Column, uncertainty: str) -> bool:

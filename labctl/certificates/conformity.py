@@ -5,10 +5,10 @@ from decimal import Decimal
 from enum import Enum
 from statistics import NormalDist
 
-from labctl.certificates.capability import number
+from labctl.certificates.capability import PERCENT, number
 from labctl.certificates.particulars import Tolerance
 from labctl.errors import InputError
-from labctl.reports.tables import cell_text
+from labctl.reports.tables import cell_text, is_numeric
 from labctl.results import Cell, Column, Result, Table
 
 
@@ -41,8 +41,12 @@ class Conformity:
         if len(set(self.outcomes)) == 1:
             where = "the point calibrated" if total == 1 else f"all {total} points"
             return f"{self.overall.value.capitalize()} at {where}."
-        counts = [f"{o.value} at {n}" for o in reversed(Outcome) if (n := self.outcomes.count(o))]
-        return f"Of {total} points: {', '.join(counts)}."
+        worst, *others = (
+            f"{outcome.value} at {count}"
+            for outcome in reversed(Outcome)
+            if (count := self.outcomes.count(outcome))
+        )
+        return f"{worst.capitalize()} of {total} points; {'; '.join(others)}."
 
 
 def decide(value: Decimal, U: Decimal, tolerance: Tolerance) -> Outcome:
@@ -58,24 +62,23 @@ def decide(value: Decimal, U: Decimal, tolerance: Tolerance) -> Outcome:
 def judge(result: Result, tolerance: Tolerance) -> Conformity:
     """Decides on the figures as printed, so that a reader can repeat each decision."""
     table = result.tables[0]
-    judged = next((column for column in table.columns if column.key == result.judged), None)
-    if judged is None or judged.uncertainty is None:
-        raise InputError("This procedure states no value with a U that a tolerance could apply to.")
-    if tolerance.unit not in ("", judged.unit):
-        raise InputError(
-            f"The tolerance is in {tolerance.unit}, but this procedure judges "
-            f"{judged.heading!r} in {judged.unit}. Give it in {judged.unit}."
-        )
+    judged = _judged_column(table, result.judged, tolerance.unit)
     expanded = judged.model_copy(update={"key": judged.uncertainty, "heading": "U"})
     rows = [row | _decision(row, judged, expanded, tolerance) for row in table.rows]
+    limits = (number(row["acceptance_limit"]) or 0.0 for row in rows)
+    decimals = max(len(_plain(_exact(limit)).partition(".")[2]) for limit in limits)
     columns = (
         table.columns[0],
+        # Words that follow the first column tell rows apart, as "rise" and "fall" do.
+        *(c for c in table.columns[1:2] if c != judged and not is_numeric(table, c)),
         judged,
         expanded,
-        Column(key="acceptance_limit", heading="Acceptance limit", unit=judged.unit),
+        Column(
+            key="acceptance_limit", heading="Acceptance limit", unit=judged.unit, decimals=decimals
+        ),
         Column(key="outcome", heading="Outcome"),
     )
-    source = f" Specification: {tolerance.specification}" if tolerance.specification else ""
+    source = f" It is taken from “{tolerance.specification}”." if tolerance.specification else ""
     return Conformity(
         outcomes=tuple(Outcome(row["outcome"]) for row in rows),
         table=Table(key=table.key, title="Conformity", columns=columns, rows=tuple(rows)),
@@ -84,6 +87,22 @@ def judge(result: Result, tolerance: Tolerance) -> Conformity:
         f"“{table.title}”, at the points calibrated only.{source}",
         rule=f"Decision rule: {_rule(tolerance)} Decisions rest on the figures as printed.",
     )
+
+
+def _judged_column(table: Table, key: str, unit: str) -> Column:
+    """The procedure's own choice, or the same quantity in the form that the unit asks for."""
+    values = [column for column in table.columns if column.uncertainty not in (None, column.key)]
+    usual = next((column for column in values if column.key == key), None)
+    if usual is None:
+        raise InputError("This procedure states no value with a U that a tolerance could apply to.")
+    forms = {c.unit: c for c in reversed(values) if c.unit == PERCENT or c.heading == usual.heading}
+    forms[usual.unit] = usual
+    if unit and unit not in forms:
+        raise InputError(
+            f"The tolerance is in {unit}, but this procedure judges {usual.heading!r} in "
+            f"{' or '.join(sorted(forms, reverse=True))}."
+        )
+    return forms[unit or usual.unit]
 
 
 def _decision(

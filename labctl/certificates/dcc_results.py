@@ -28,7 +28,7 @@ def measurement_result(content: Content, calibration: Calibration) -> Element:
     result, used = calibration.result, standards(calibration)
     method = [result.method, *result.departures] if result else []
     notes = {
-        "Traceability": [traceability_statement(used)],
+        "Traceability": [traceability_statement(calibration)],
         "Notes on the results": calibration.statements,
         "Remarks": wording.remarks(calibration),
     }
@@ -123,8 +123,8 @@ def _results(calibration: Calibration, *, with_formulas: bool) -> Iterator[Eleme
         judged.append(dcc("measurementMetaData", _outcomes(conformity)))
         yield _result("Conformity", judged, conformity.verdict)
     for stated in calibration.budgets:
-        title = f"Uncertainty budget: {stated.title}"
-        yield _result(title, budget_list(stated.budget), wording.budget_statement(stated))
+        title = f"Uncertainty budget: {stated.table.title}"
+        yield _result(title, budget_list(stated), stated.table.note)
 
 
 def _result(title: str, data: Element | None, note: str = "") -> Element:

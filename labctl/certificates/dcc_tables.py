@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 
+from labctl.certificates.annex import StatedBudget, calculated_U
 from labctl.certificates.capability import PERCENT, number
 from labctl.certificates.elements import Element, contents, dcc, name, si
 from labctl.certificates.units import digital_unit
-from labctl.reports.budgets import budget_table
 from labctl.reports.tables import cell_text, heading, is_numeric
-from labctl.results import Cell, Column, Result, Table
+from labctl.results import Column, Result, Table
 from labctl.uncertainty.budget import Budget
 from labctl.uncertainty.rounding import rounded_text
 
@@ -29,8 +29,8 @@ def table_list(table: Table, result: Result) -> Element:
     )
 
 
-def budget_list(budget: Budget) -> Element:
-    table = budget_table(budget)
+def budget_list(stated: StatedBudget) -> Element:
+    budget, table = stated.budget, stated.table
     own = [digital_unit(line.unit) for line in budget.lines]
     units = {
         "value": own,
@@ -67,12 +67,13 @@ def _expanded_uncertainties(table: Table, column: Column, result: Result) -> Ele
     if column.uncertainty in (None, column.key):
         return None
     stated = []
-    for row in table.rows:
+    for index, row in enumerate(table.rows):
         U = number(row.get(column.uncertainty or ""))
         if U is None or number(row.get(column.key)) is None:
             stated.append(None)
-        elif budget := _budget_behind(table, column, row, result):
-            stated.append((rounded_text(U, U), _coverage_factor(budget), f"{budget.probability:g}"))
+        elif budget := _budget_behind(table, column, index, result):
+            k = _coverage_factor(table, budget)
+            stated.append((rounded_text(U, U), f"{k:.2f}", f"{budget.probability:g}"))
         else:
             return None
     if not (known := next(filter(None, stated), None)):
@@ -89,27 +90,27 @@ def _expanded_uncertainties(table: Table, column: Column, result: Result) -> Ele
     )
 
 
-def _budget_behind(
-    table: Table, column: Column, row: dict[str, Cell], result: Result
-) -> Budget | None:
+def _budget_behind(table: Table, column: Column, index: int, result: Result) -> Budget | None:
     """The budget whose measurand this cell is, or of which it is the relative form."""
-    place, value = table.columns[0].key, number(row.get(column.key)) or 0.0
-    budgets = [
-        budget
-        for point, first in zip(result.points, result.tables[0].rows, strict=True)
-        if first.get(place) == row.get(place)
-        for budget in point.budgets
-    ]
-    in_unit = [budget for budget in budgets if budget.unit == column.unit]
-    if same := [budget for budget in in_unit if math.isclose(budget.value, value, rel_tol=1e-12)]:
-        return same[0]
-    if column.key == result.judged or column.unit == PERCENT:
-        return next(iter(in_unit or budgets), None)
+    row, is_first = table.rows[index], table.key == result.tables[0].key
+    points = result.points[index : index + 1] if is_first else result.points
+    budgets = [budget for point in points for budget in point.budgets]
+    kin = [c for c in table.columns if c.unit != PERCENT] if column.unit == PERCENT else []
+    for each in (column, *kin):
+        value = number(row.get(each.key))
+        for budget in budgets:
+            if value is not None and budget.unit == each.unit and math.isclose(budget.value, value):
+                return budget
+    if is_first and column.key == result.judged:
+        return next((budget for budget in budgets if budget.unit == column.unit), None)
     return None
 
 
-def _coverage_factor(budget: Budget) -> str:
-    return f"{budget.k:.2f}"
+def _coverage_factor(table: Table, budget: Budget) -> float:
+    """For a Monte Carlo interval it is U/u, so that a reader who divides by it gets u."""
+    if not budget.u or any(column.key == "k" for column in table.columns):
+        return budget.k
+    return calculated_U(budget) / budget.u
 
 
 def _is_number(text: str) -> bool:

@@ -1,6 +1,6 @@
 """Arranges a certificate's content into a cover and numbered sections."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from labctl import __version__
 from labctl.certificates import wording
@@ -13,11 +13,12 @@ from labctl.certificates.blocks import (
     paragraphs,
     table_block,
 )
-from labctl.certificates.calibration import Calibration, StatedBudget
+from labctl.certificates.calibration import Calibration
+from labctl.certificates.capability import number
 from labctl.certificates.content import Content
 from labctl.certificates.traceability import Standard, standards, traceability_statement
 from labctl.certificates.wording import NOT_GIVEN
-from labctl.reports.budgets import budget_table
+from labctl.reports.tables import cell_text
 from labctl.results import Cell, Column, Figure, Table
 
 
@@ -35,8 +36,11 @@ def document(content: Content) -> Block:
         "not_given": NOT_GIVEN,
         "amendment": wording.amendment_statement(amendment) if amendment else [],
         "laboratory": {
-            "name": laboratory.name or NOT_GIVEN,
-            "lines": [laboratory.address or NOT_GIVEN, *filter(None, (city, laboratory.contact))],
+            "name": laboratory.name or f"Laboratory {NOT_GIVEN}",
+            "lines": [
+                laboratory.address or f"Address {NOT_GIVEN}",
+                *filter(None, (city, laboratory.contact)),
+            ],
             "accreditation": laboratory.accreditation,
         },
         "facts": [_item(content), _customer(content), _work(content)],
@@ -63,7 +67,17 @@ def figures(content: Content) -> dict[str, Figure]:
 def _plots(calibration: Calibration) -> dict[str, Figure]:
     shown = calibration.result.figures if calibration.result else ()
     stem = calibration.titled("plot").replace(" ", "-")
-    return {f"{stem}-{n}.svg": plot for n, plot in enumerate(shown) if plot.on_certificate}
+    return {
+        f"{stem}-{index}.svg": _without_tolerance(plot)
+        for index, plot in enumerate(shown)
+        if plot.on_certificate
+    }
+
+
+def _without_tolerance(plot: Figure) -> Figure:
+    """A plan's tolerance line would suggest a conformity that nobody asked for under a rule."""
+    kept = (s for s in plot.series if not (s.kind == "limit" and s.label.startswith("Tolerance")))
+    return plot.model_copy(update={"series": tuple(kept)})
 
 
 def _item(content: Content) -> list[dict[str, str]]:
@@ -98,13 +112,28 @@ def _work(content: Content) -> list[dict[str, str]]:
             ("Date of receipt", str(given.received or "")),
             ("Date of calibration", " to ".join(map(str, dict.fromkeys(content.days)))),
             ("Place of calibration", given.place or "The laboratory, at the address above"),
+            ("Points", _points(content)),
             ("Adjustment", wording.adjustment_statement(content)),
             (
                 "Conformity",
-                f"{conformity.verdict} The rule is stated inside." if conformity else "",
+                f"{conformity.verdict} See the decision rule." if conformity else "",
             ),
         ]
     )
+
+
+def _points(content: Content) -> str:
+    """How many there are, and their range where the first column is a number."""
+    if not (result := content.main.result):
+        return ""
+    table = result.tables[0]
+    column, count = table.columns[0], str(len(table.rows))
+    places = [found for row in table.rows if (found := number(row.get(column.key))) is not None]
+    if not places or not column.unit:
+        return count
+    ends = (cell_text(column, {column.key: end}) for end in (min(places), max(places)))
+    span = " to ".join(f"{end} {column.unit}" for end in dict.fromkeys(ends))
+    return f"{count}, {'from' if len(set(places)) > 1 else 'at'} {span}"
 
 
 def _body(content: Content) -> Iterator[Block]:
@@ -121,21 +150,30 @@ def _body(content: Content) -> Iterator[Block]:
     yield heading("Uncertainty of measurement")
     yield from paragraphs(*wording.uncertainty_statement(content))
     yield from _conformity(content)
-    for each in content.calibrations:
-        if each.result and each.result.departures:
-            yield heading(each.titled("Departures from the method"))
-            yield from listing("bullets", each.result.departures)
-        if remarks := wording.remarks(each):
-            yield heading(each.titled("Remarks"))
-            yield from listing("bullets", remarks)
+    yield from _listed(content, "Departures from the method", wording.departures)
+    yield from _listed(content, "Remarks", wording.remarks)
     yield from _records(content)
 
 
+def _listed(
+    content: Content, title: str, items_of: Callable[[Calibration], list[str]]
+) -> Iterator[Block]:
+    """What holds for only one of two sessions says for which."""
+    found = [(each.stage.capitalize(), items_of(each)) for each in content.calibrations]
+    items = [
+        item if all(item in other for _, other in found) else f"{stage}: {item}"
+        for stage, own in found
+        for item in own
+    ]
+    if items:
+        yield heading(title)
+        yield from listing("bullets", list(dict.fromkeys(items)))
+
+
 def _traceability(content: Content) -> Iterator[Block]:
-    used = list(dict.fromkeys(s for each in content.calibrations for s in standards(each)))
     yield heading("Traceability")
-    yield from paragraphs(traceability_statement(used))
-    rows = tuple(map(_standard_row, used))
+    yield from paragraphs(traceability_statement(*content.calibrations))
+    rows = tuple(map(_standard_row, standards(*content.calibrations)))
     headings = ("Standard", "Type", "Identity", "Certificate", "Issued by", "Dated", "Due")
     columns = tuple(Column(key=h, heading=h) for h in headings if any(row.get(h) for row in rows))
     if rows:
@@ -147,7 +185,7 @@ def _standard_row(standard: Standard) -> dict[str, Cell]:
     row: dict[str, Cell] = {
         "Standard": standard.name,
         "Type": standard.kind or None,
-        "Identity": ", ".join(filter(None, (standard.id, standard.serial))) or None,
+        "Identity": "\n".join(filter(None, (standard.id, standard.serial))) or None,
         "Certificate": "none on record",
     }
     if found := standard.certificate:
@@ -201,28 +239,27 @@ def _conformity(content: Content) -> Iterator[Block]:
 
 
 def _records(content: Content) -> Iterator[Block]:
-    yield heading("Records")
-    yield from paragraphs(
+    text = (
         f"{wording.SEAL} The same content is attached to this PDF as a Digital Calibration "
         f"Certificate (DCC 3.3.0). Both were made by labctl {__version__}."
     )
-    for each in content.calibrations:
-        journal = f"{each.entries} entries, recorded by labctl {each.versions}"
-        pairs = [(each.titled("Session"), each.session), ("Journal", journal)]
-        yield {"kind": "record", "facts": facts(pairs), "seal": each.seal}
+    journals = [
+        {
+            "label": each.titled("Session"),
+            "text": f"{each.session}, {each.entries} entries, recorded by labctl {each.versions}",
+            "seal": each.seal,
+        }
+        for each in content.calibrations
+    ]
+    yield heading("Records")
+    yield {"kind": "records", "text": text, "journals": journals}
 
 
 def _annex(content: Content) -> Iterator[Block]:
     for each in content.calibrations:
         if each.budgets and each.stage:
             yield heading(each.stage.capitalize(), 2)
-        yield from map(_budget, each.budgets)
-
-
-def _budget(stated: StatedBudget) -> Block:
-    table = budget_table(stated.budget, title=stated.title)
-    note = wording.budget_statement(stated)
-    return table_block(table.model_copy(update={"note": note}), kind="budget")
+        yield from (table_block(s.table, kind="budget") for s in each.budgets if s.table.rows)
 
 
 def _staged(calibration: Calibration, title: str) -> str:

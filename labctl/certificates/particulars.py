@@ -17,7 +17,7 @@ Text = Annotated[str, StringConstraints(strip_whitespace=True, max_length=LONGES
 class Tolerance(Frozen):
     """The largest magnitude allowed of the judged value, and the rule by which it is decided.
 
-    `unit`, if given, must be that of the judged value. The guard band is `guard_factor` × U.
+    `unit` is that of the judged value, or % for its relative form. The guard band is `guard_factor` × U.
     `specification` says where the limit comes from.
     """
 

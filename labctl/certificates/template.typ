@@ -8,6 +8,9 @@
 #let tint = rgb("#f0f3f7")
 #let alarm = rgb("#a3211a")
 
+#let text-width = 166mm
+#let cell-pad = 1.5mm
+
 #let marks = (
   if data.simulated != "" { "SIMULATED" },
   if data.draft != "" { "DRAFT" },
@@ -44,20 +47,21 @@
 #set par(leading: 0.58em, spacing: 0.95em)
 #set list(marker: text(fill: accent)[–], spacing: 0.7em, body-indent: 0.6em)
 #show data.not_given: set text(fill: alarm)
-// A word too long for any line may break anywhere.
-#show regex("\S{65,}"): word => word.text.clusters().map(box).join()
+// A word too long for a line may break anywhere; a seal stays whole.
+#show regex("\S{36,}"): word => if word.text.contains(regex("^[0-9a-f]{64}$")) { word } else {
+  word.text.clusters().map(box).join()
+}
 
 #set page(
   paper: "a4",
-  margin: (x: 22mm, top: 29mm, bottom: 25mm),
+  margin: (x: (210mm - text-width) / 2, top: 29mm, bottom: 25mm),
   header-ascent: 6mm,
   header: context if counter(page).get().first() > 1 {
     set text(size: 9pt)
     grid(
       columns: (1fr, auto),
-      column-gutter: 8mm,
       align: bottom,
-      inset: (bottom: 2mm),
+      inset: (x, y) => (bottom: 2mm, left: x * 8mm),
       stroke: (bottom: 0.6pt + accent),
       text(fill: accent, data.laboratory.name), strong(name),
     )
@@ -85,11 +89,12 @@
   it.body
 })
 
-// Keeps a number with its unit and a symbol with its value, and sets ν_eff as it is meant.
+// Keeps a number with its unit, and sets the symbols of uncertainty in italics.
 #let prose(body) = {
-  show regex("\d (%|°C|k?g|mm/h|mm|hPa|mL|min|s)(\b|\B)"): box
-  show regex("\b[A-Za-z] = [\d.]*\d"): box
-  show "ν_eff": [ν#sub[eff]]
+  show regex("\d (%|°C|(k?g|mm|hPa|mL|min|s)\b)"): found => found.text.replace(" ", "\u{a0}")
+  show regex(" [=±−+] "): found => found.text.replace(" ", "\u{a0}")
+  show regex("\b[UukTw]\b"): set text(style: "italic")
+  show "ν_eff": [_ν_#sub[eff]]
   body
 }
 
@@ -117,48 +122,68 @@
   title
 }
 
-#let cell(found) = if "whole" in found {
-  context {
-    let width(body) = measure(body).width
-    let pad = width(found.fraction) - width(found.after)
-    box(width: width(found.whole + found.fraction) + 0.5pt, align(right, box(found.text) + h(pad)))
-  }
-} else { found.text }
+// Numbers are centred as a column, with their decimal points in line.
+#let column-cells(column) = {
+  let width(body) = measure(body).width
+  let after = width(column.fraction)
+  let whole = width(column.whole) + after
+  column.cells.map(cell => if cell.after == none { cell.text } else {
+    box(width: whole + 0.5pt, align(right, box(cell.text) + h(after - width(cell.after))))
+  })
+}
 
-// Number columns share the width; in a table of words, the words do.
+#let column-head(column, with-unit) = {
+  let is-symbol = column.heading.clusters().len() == 1
+  text(weight: "semibold", style: if is-symbol { "italic" } else { "normal" }, column.heading)
+  if with-unit {
+    linebreak()
+    text(fill: muted, if column.unit == "" { hide[g] } else { column.unit })
+  }
+}
+
+// Each column gets what it needs and a share of the rest; if that is too much, text wraps.
+#let fitted-widths(heads, columns) = {
+  let needs = heads.zip(columns).map(((head, cells)) => {
+    calc.max(..(head, ..cells).map(each => measure(each).width)) + 2 * cell-pad + 0.5pt
+  })
+  let spare = (text-width - needs.sum()) / needs.len()
+  needs.map(need => if spare >= 0pt { need + spare } else { auto })
+}
+
 #let ruled(item, size: 9.5pt, pad: 1.15mm, widths: none) = {
   set text(size: size, number-width: "tabular")
-  let has-units = item.columns.any(column => column.unit != "")
-  let head = item.columns.map(column => {
-    text(weight: "semibold", column.heading)
-    if has-units { linebreak() + text(fill: muted, if column.unit == "" { hide[g] } else { column.unit }) }
-  })
-  table(
-    columns: if widths == none { item.columns.map(_ => 1fr) } else { widths },
-    align: (x, y) => (if item.columns.at(x).numeric { center } else { left }) + (if y == 0 { bottom } else { top }),
-    inset: (x: 1.6mm, y: pad),
-    stroke: none,
-    table.header(
-      table.hline(stroke: 0.8pt + accent),
-      ..head.map(table.cell.with(fill: tint, inset: (x: 1.6mm, y: 1.6mm))),
-      table.hline(stroke: 0.4pt + accent),
-    ),
-    ..item.rows.flatten().map(cell),
-    table.footer(table.hline(stroke: 0.8pt + accent)),
-  )
+  context {
+    let heads = item.columns.map(column => column-head(column, item.columns.any(each => each.unit != "")))
+    let columns = item.columns.map(column-cells)
+    table(
+      columns: if widths == none { fitted-widths(heads, columns) } else { widths },
+      align: (x, y) => (if item.columns.at(x).numeric { center } else { left }) + (if y == 0 { bottom } else { top }),
+      inset: (x: cell-pad, y: pad),
+      stroke: none,
+      table.header(
+        table.hline(stroke: 0.8pt + accent),
+        ..heads.map(table.cell.with(fill: tint, inset: (x: cell-pad, y: 1.6mm))),
+        table.hline(stroke: 0.4pt + accent),
+      ),
+      ..range(item.rows).map(row => columns.map(cells => cells.at(row))).flatten(),
+      table.footer(table.hline(stroke: 0.8pt + accent)),
+    )
+  }
 }
 
 #let titled-table(item, title, body) = block(
   width: 100%,
   above: 5mm,
   below: 5mm,
-  breakable: item.rows.len() > 22,
+  breakable: item.rows > 22,
   {
     block(sticky: true, below: 2mm, title)
     block(below: 2mm, body)
     if item.note != "" { text(size: 8.5pt, prose(item.note)) }
   },
 )
+
+#let budget-widths = (1fr, 21mm, 17mm, 12mm, 18mm, 8mm, 22mm, 19mm, 11mm)
 
 #let set-block(item) = if item.kind == "heading" {
   heading(level: item.level, item.text)
@@ -167,26 +192,25 @@
 } else if item.kind == "bullets" {
   list(..item.items.map(prose))
 } else if item.kind == "formulas" {
-  block(breakable: false, notice(accent, item.items.map(line => par(prose(line))).join()))
+  show regex("\b[A-Z]\b"): set text(style: "italic")
+  block(breakable: false, above: 3mm, notice(accent, item.items.map(line => par(prose(line))).join()))
 } else if item.kind == "verdict" {
   notice(accent, strong(item.items.join(" ")))
 } else if item.kind == "table" {
   titled-table(item, caption("Table", item.title), ruled(item))
 } else if item.kind == "register" {
-  let widths = item.columns.map(column => if column.heading in ("Dated", "Due") { 18mm } else { auto })
-  widths.at(calc.min(4, widths.len() - 1)) = 1fr
-  titled-table(item, caption("Table", item.title), ruled(item, size: 8.5pt, widths: widths))
+  titled-table(item, caption("Table", item.title), ruled(item, size: 8.5pt))
 } else if item.kind == "budget" {
-  let widths = (1fr,) + (auto,) * (item.columns.len() - 1)
   let title = text(size: 9.5pt, weight: "semibold", fill: accent, item.title)
-  titled-table(item, title, ruled(item, size: 8pt, pad: 0.75mm, widths: widths))
+  titled-table(item, title, ruled(item, size: 8pt, pad: 0.8mm, widths: budget-widths))
 } else if item.kind == "figure" {
   block(breakable: false, above: 5mm, below: 5mm, {
     block(below: 2mm, caption("Figure", item.title))
     image(item.file, width: 100%, alt: item.title)
   })
-} else if item.kind == "record" {
-  block(breakable: false, facts((..item.facts, (label: "Seal", text: code(item.seal))), size: 9.5pt))
+} else if item.kind == "records" {
+  let rows = item.journals.map(each => (each, (label: "Seal", text: code(each.seal))))
+  block(breakable: false, par(justify: true, item.text) + v(1mm) + facts(rows.flatten(), size: 9.5pt))
 } else {
   panic("unknown block", item.kind)
 }
@@ -199,7 +223,7 @@
   column-gutter: 10mm,
   align: horizon,
   {
-    block(below: 3mm, text(size: 16pt, weight: "semibold", fill: accent, data.laboratory.name))
+    block(below: 3mm, text(size: if data.laboratory.name.clusters().len() > 60 { 13.5pt } else { 17pt }, weight: "semibold", fill: accent, data.laboratory.name))
     label-text(data.laboratory.lines.join(" · "))
     if data.laboratory.accreditation != "" { linebreak() + label-text(data.laboratory.accreditation) }
   },
@@ -223,7 +247,7 @@
   text(size: 27pt, fill: accent)[Calibration Certificate],
   text(size: 15pt, weight: "semibold", if data.number == "" { text(fill: alarm)[DRAFT] } else { data.number }),
   text(size: 13pt, style: "italic", data.title),
-  label-text(if data.amendment == () [Certificate number] else [Amended certificate]),
+  label-text(if data.amendment != () [Amended certificate] else if data.number == "" [Not yet numbered] else [Certificate number]),
 )
 #v(4mm)
 #if data.simulated != "" { notice(alarm, data.simulated) }
@@ -263,8 +287,8 @@
   set heading(numbering: none)
   heading[Annex: uncertainty budgets]
   par(justify: true)[
-    Each budget lists the input quantities with their standard uncertainties u and degrees of
-    freedom ν. A contribution is u times the sensitivity; a share is a part of the combined variance.
+    Each budget lists the input quantities with their standard uncertainties _u_ and degrees of
+    freedom _ν_. A contribution is _u_ times the sensitivity; a share is a part of the combined variance.
   ]
   for item in data.annex { set-block(item) }
 }

@@ -26,12 +26,22 @@ class Standard:
     certificate: Certificate | None
 
 
-def standards(calibration: Calibration) -> list[Standard]:
-    return [*_weights(calibration), *_instruments(calibration)]
+def standards(*calibrations: Calibration) -> list[Standard]:
+    found = (used for each in calibrations for used in (*_weights(each), *_instruments(each)))
+    return list(dict.fromkeys(found))
 
 
-def traceability_statement(used: list[Standard]) -> str:
-    """Claims no more than the certificates on record bear out."""
+def traceability_statement(*calibrations: Calibration) -> str:
+    sentences = [_claim(standards(*calibrations))]
+    if any(admission.objections for each in calibrations for admission in each.history.admissions):
+        sentences.append("This is subject to the remarks on the state of the equipment.")
+    if calibrations[-1].setup.simulated:
+        sentences.append("Here, the standards and their certificates are simulated too.")
+    return " ".join(sentences)
+
+
+def _claim(used: list[Standard]) -> str:
+    """No more than the certificates on record bear out."""
     lacking = [standard.name for standard in used if standard.certificate is None]
     if len(lacking) == len(used):
         return (

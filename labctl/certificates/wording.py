@@ -4,12 +4,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from labctl.bench.settings import Capability
-from labctl.certificates.calibration import Calibration, StatedBudget
+from labctl.certificates.calibration import Calibration
 from labctl.certificates.content import Amendment, Content
-from labctl.reports.budgets import result_sentence, validation_sentence
 from labctl.results import SIMULATED
 from labctl.uncertainty.coverage import DEFAULT_PROBABILITY
-from labctl.uncertainty.rounding import rounded_text, statement
 
 NOT_GIVEN = "[not given]"
 SIMULATED_NOTICE = f"{SIMULATED} This document certifies nothing about any real gauge."
@@ -25,6 +23,7 @@ SEAL = (
     "journal whose entries are chained by SHA-256. The seal is the journal's final hash. The "
     "laboratory can check this certificate against it. It is not an electronic signature."
 )
+_WARNINGS_PRINTED = 12
 
 
 def amendment_statement(amendment: Amendment) -> list[str]:
@@ -42,7 +41,7 @@ def adjustment_statement(content: Content) -> str:
         return "The gauge was adjusted or repaired. Results before and after are stated."
     if content.main.stage:
         return "The gauge was adjusted or repaired. Results from before that are not available."
-    return "No adjustment was made: the results are as found."
+    return "None is recorded: the results are as found."
 
 
 def uncertainty_statement(content: Content) -> list[str]:
@@ -59,22 +58,14 @@ def uncertainty_statement(content: Content) -> list[str]:
     if capabilities := content.main.floors.capabilities:
         sentences.append(
             "No U is stated below the laboratory's calibration and measurement capability (CMC), "
-            f"which is {' and '.join(map(_capability, capabilities))}. Where the calculated U is "
-            "smaller, the CMC is stated in its place, and the coverage probability is greater."
+            f"which is, {'; and, '.join(map(_capability, capabilities))}. Where the calculated U "
+            "is smaller, the CMC is stated in its place, and the coverage probability is greater."
         )
     return sentences
 
 
-def budget_statement(stated: StatedBudget) -> str:
-    budget = stated.budget
-    if stated.U != budget.U:
-        return (
-            f"{budget.measurand} = {statement(budget.value, stated.U, budget.unit)}. This U is the "
-            f"CMC, which exceeds k × u (k = {budget.k:.2f}; "
-            f"u = {rounded_text(budget.u, budget.u)} {budget.unit})."
-        )
-    trials = budget.monte_carlo
-    return result_sentence(budget) + (f" {validation_sentence(budget, trials)}" if trials else "")
+def departures(calibration: Calibration) -> list[str]:
+    return list(calibration.result.departures) if calibration.result else []
 
 
 def remarks(calibration: Calibration) -> list[str]:
@@ -82,9 +73,11 @@ def remarks(calibration: Calibration) -> list[str]:
     result, history = calibration.result, calibration.history
     during = [
         f"During the run: {warning}"
-        for warning in history.warnings
+        for warning in dict.fromkeys(history.warnings)
         if not any(warning.startswith(each.reason) for each in history.breaks)
     ]
+    if (further := len(during) - _WARNINGS_PRINTED) > 1:
+        during[_WARNINGS_PRINTED:] = [f"The journal holds {further} further warnings."]
     found = (
         *_admissions(calibration),
         *(result.warnings if result else ()),
@@ -110,5 +103,5 @@ def _capability(capability: Capability) -> str:
     absolute, relative = (Decimal(repr(x)) for x in (capability.absolute, capability.relative))
     terms = [f"{absolute.normalize():f} {capability.unit}"] if absolute else []
     if relative:
-        terms.append(f"{(100 * relative).normalize():f} % of the value in {capability.unit}")
-    return " + ".join(terms)
+        terms.append(f"{(100 * relative).normalize():f} % of the point's size")
+    return f"for results in {capability.unit}, {' + '.join(terms)}"

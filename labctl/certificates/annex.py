@@ -1,0 +1,75 @@
+"""The uncertainty budgets, as the annex states them."""
+
+from dataclasses import dataclass
+
+from labctl.certificates.capability import Floors
+from labctl.reports.budgets import budget_table, result_sentence, validation_sentence
+from labctl.results import Cell, Result, Table
+from labctl.uncertainty.budget import Budget, BudgetLine
+from labctl.uncertainty.rounding import rounded_text, statement
+
+_SENSITIVITY_DIGITS = 4
+_LONGEST_EXACT_VALUE = 8
+
+
+@dataclass(frozen=True)
+class StatedBudget:
+    budget: Budget
+    table: Table
+
+
+def calculated_U(budget: Budget) -> float:
+    """The GUM's U or, where Monte Carlo does not validate it, the further end of that interval."""
+    trials = budget.monte_carlo
+    if trials is None or trials.validated:
+        return budget.U
+    return max(budget.value - trials.low, trials.high - budget.value)
+
+
+def stated_budgets(result: Result, floors: Floors) -> list[StatedBudget]:
+    first = result.tables[0]
+    return [
+        _stated(budget, point.label, floors.stated(calculated_U(budget), budget.unit, first, index))
+        for index, point in enumerate(result.points)
+        for budget in point.budgets
+    ]
+
+
+def _stated(budget: Budget, label: str, U: float) -> StatedBudget:
+    title = budget.title or _in_words(budget.measurand)
+    title = title if label in title else f"{title} at {label}"
+    # A word takes a capital; a symbol such as k or dT must keep its case.
+    title = title[0].upper() + title[1:] if title[:3].isalpha() and title[:3].islower() else title
+    table = budget_table(budget, title=title)
+    rows = tuple(
+        row | _shortened(line, budget) for row, line in zip(table.rows, budget.lines, strict=True)
+    )
+    note = _sentence(budget, U)
+    return StatedBudget(budget, table.model_copy(update={"rows": rows, "note": note}))
+
+
+def _shortened(line: BudgetLine, budget: Budget) -> dict[str, Cell]:
+    """An input without uncertainty, such as a mean indication, is rounded as its result is."""
+    cells: dict[str, Cell] = {
+        "name": _in_words(line.name),
+        "sensitivity": float(f"{line.sensitivity:.{_SENSITIVITY_DIGITS}g}"),
+    }
+    if line.u == 0 and line.sensitivity and len(f"{line.value:.15g}") > _LONGEST_EXACT_VALUE:
+        cells["value"] = rounded_text(line.value, budget.u / abs(line.sensitivity))
+    return cells
+
+
+def _sentence(budget: Budget, U: float) -> str:
+    named = budget.model_copy(update={"measurand": _in_words(budget.measurand)})
+    if calculated_U(budget) != U:
+        u = f"{rounded_text(budget.u, budget.u)} {budget.unit}"
+        return (
+            f"{named.measurand} = {statement(budget.value, U, budget.unit)}. The CMC is stated, "
+            f"as the calculated U is smaller (u = {u})."
+        )
+    trials = budget.monte_carlo
+    return result_sentence(named) + (f" {validation_sentence(budget, trials)}" if trials else "")
+
+
+def _in_words(name: str) -> str:
+    return name.replace("_", " ")
