@@ -1,5 +1,58 @@
 """`labctl simulate`."""
 
+import secrets
+import signal
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from labctl.cli.options import ScenarioFile, Seed
+
 commands = typer.Typer()
+
+_STANDARD_INPUT = 0
+
+
+@commands.command()
+def simulate(
+    scenario: ScenarioFile = None,
+    tcp: Annotated[
+        bool, typer.Option("--tcp", help="Serve on loopback sockets, not on pseudo-terminals.")
+    ] = False,
+    seed: Seed = None,
+    write_bench: Annotated[
+        Path | None, typer.Option("--write-bench", help="Write a bench file for these ports.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print no advice, only JSON.")] = False,
+) -> None:
+    """Serve the simulated instruments in real time, to any serial client.
+
+    The first line printed names the ports. Type what a person would do, such as `load 7000`, or
+    `status`. It serves until `quit` or Ctrl-C, also after its input has ended.
+    """
+    from labctl.bench.request import load_scenario
+    from labctl.bench.simulation.orders import ORDERS
+    from labctl.bench.simulation.serving import served_bench
+    from labctl.cli.output import print_json, tell, warn
+
+    def report(facts: Mapping[str, object]) -> None:
+        print_json(facts)
+        sys.stdout.flush()
+
+    hidden = load_scenario(scenario)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if sys.platform != "win32":
+        # Or reading the terminal would suspend a simulator that runs in the background.
+        signal.signal(signal.SIGTTIN, signal.SIG_IGN)
+    seed = secrets.randbits(32) if seed is None else seed
+    with suppress(KeyboardInterrupt), served_bench(hidden, seed, tcp=tcp) as bench:
+        if write_bench:
+            bench.write_bench_file(write_bench)
+        report({"ports": bench.ports})
+        if not as_json:
+            tell(f"Serving simulated instruments. Type one of: {ORDERS}.")
+        bench.serve(_STANDARD_INPUT, report, warn)

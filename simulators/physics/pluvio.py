@@ -21,10 +21,11 @@ _SHOWER_STEP_MM = 0.02
 _TOTAL_WRAPS_AT_MM = 500.0
 _LARGEST_STEP_MM = 12.0
 _SILENT_AFTER_EMPTYING_S = 300.0
+_SILENT_AFTER_USB_S = 300.0
 _SILENT_AFTER_POWER_UP_S = 120.0
 _SHAKING_G = 20.0
 
-_NEARLY_FULL, _POWER_LOST, _STEP_TOO_LARGE, _OVER_MAXIMUM = 1, 4, 16, 512
+_NEARLY_FULL, _USB_USED, _POWER_LOST, _STEP_TOO_LARGE, _OVER_MAXIMUM = 1, 2, 4, 16, 512
 _ALARMS: dict[Trouble, int] = {"unstable": 64, "alarm": 128, "overload": _OVER_MAXIMUM}
 
 
@@ -116,6 +117,10 @@ class Pluvio:
         self.reset_total()
         self._latched |= _POWER_LOST
         self._go_blind(time, _SILENT_AFTER_POWER_UP_S)
+
+    def use_usb(self, time: float) -> None:
+        self._latched |= _USB_USED
+        self._go_blind(time, _SILENT_AFTER_USB_S)
 
     def _level_mm(self, time: float) -> float:
         """The latest weighing: polls within one cycle all see the same."""

@@ -49,7 +49,9 @@ class _Readout:
     def unit(self) -> str:
         return _UNITS[int(self.settings["OUI"])]
 
-    def switch_to_inches(self) -> None:
+    def switch_to_inches(self, time: float) -> None:
+        """As somebody might with the maker's program."""
+        self._gauge.use_usb(time)
         self.settings["OUI"] = str(_UNITS.index("inch/h"))
 
     def main_values(self, time: float) -> list[str]:
@@ -105,7 +107,7 @@ class PluvioSdi12(Sdi12Sensor):
 
     def suffer(self, trouble: Trouble, time: float, duration_s: float) -> list[Reply]:
         if trouble == "wrong unit":
-            self._readout.switch_to_inches()
+            self._readout.switch_to_inches(time)
         return super().suffer(trouble, time, duration_s)
 
 
@@ -134,7 +136,7 @@ class PluvioAscii(CommandDevice):
 
     def suffer(self, trouble: Trouble, time: float, duration_s: float) -> list[Reply]:
         if trouble == "wrong unit":
-            self._readout.switch_to_inches()
+            self._readout.switch_to_inches(time)
         return super().suffer(trouble, time, duration_s)
 
     def _carry_out(self, command: str, time: float) -> list[Reply]:
