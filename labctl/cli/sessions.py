@@ -116,12 +116,13 @@ def verify(
     from labctl.cli.output import print_json, say, warn
     from labctl.errors import InputError
     from labctl.records import Records
+    from labctl.records.verify import session_named
     from labctl.records.verify import verify as find_problems
 
     with Records(db) as records:
         if not records.database.exists():
             raise InputError(f"There is no database {db}. Name yours with --db.")
-        name = records.load(session).name if session else None
+        name = session_named(records, session) if session else None
         if pdf:
             verdict = verify_file(records, pdf, name)
             problems, found = list(verdict.problems), verdict.certificate

@@ -1,5 +1,6 @@
 """Finding sessions and reading them back."""
 
+import struct
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -14,7 +15,7 @@ from sqlalchemy import ColumnElement, select
 from labctl.errors import InputError, StorageError
 from labctl.records import schema
 from labctl.records.database import Database
-from labctl.records.entries import Entry, Kind
+from labctl.records.entries import Entry, Kind, link
 from labctl.results import Result
 
 _ENTRIES_A_QUERY = 10_000
@@ -43,11 +44,13 @@ class Session:
         """The result as it was stored; None until the session is complete."""
         if self.status != "complete":
             return None
-        # The result stands just before the end.
-        last = self._records.entries(self.name, kinds=[Kind.RESULT], first=self.entries - 1)
         try:
-            return Result.model_validate_json(next(last).data)
-        except (StopIteration, ValueError) as error:
+            # The result stands just before the end, so two links bind it to the seal.
+            before, result, end = self._records.entries(self.name, first=self.entries - 2)
+            if link(link(before.hash, *result[:-1]), *end[:-1]).hex() != self.seal:
+                raise ValueError("the result was changed")
+            return Result.model_validate_json(result.data)
+        except (TypeError, ValueError, struct.error) as error:
             raise StorageError(
                 f"The result of session {self.name} cannot be read. Run: labctl verify {self.name}"
             ) from error

@@ -26,6 +26,13 @@ def verify(records: Records, session: str | None = None) -> list[str]:
         ]
 
 
+def session_named(records: Records, name: str) -> str:
+    """As `Records.load`, but a whole name also finds a session whose own row is damaged."""
+    with records.database.reading() as connection:
+        is_whole = name in _names_in_any_table(connection)
+    return name if is_whole else records.load(name).name
+
+
 def chained(session: str, entries: Iterable[Entry]) -> Iterator[Entry]:
     """Pass entries on for as long as each follows from the last."""
     last = first_link(session)

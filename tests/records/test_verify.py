@@ -1,0 +1,69 @@
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from tests.commands import labctl
+
+LAST = "(SELECT max(entry) FROM journal)"
+TAMPERINGS = {
+    "UPDATE journal SET data = CAST('0+1.00' AS BLOB) WHERE entry = 40": "entry 40",
+    "UPDATE journal SET data = 'text' WHERE entry = 40": "entry 40",
+    "UPDATE journal SET time_s = time_s + 1 WHERE entry = 41": "entry 41",
+    "UPDATE journal SET time_s = 'noon' WHERE entry = 41": "entry 41",
+    "UPDATE journal SET channel = 'pump' WHERE entry = 42": "entry 42",
+    "DELETE FROM journal WHERE entry = 50": "entry 50 of the journal is missing",
+    "UPDATE journal SET entry = -entry WHERE entry IN (60, 61);"
+    "UPDATE journal SET entry = 121 + entry WHERE entry < 0": "entry 60",
+    f"DELETE FROM journal WHERE entry = {LAST}": "the journal ends",
+    f"DELETE FROM journal WHERE entry = {LAST};"
+    f"UPDATE sessions SET entries = {LAST}": "row of sessions",
+    "DELETE FROM journal": "journal is missing",
+    "DELETE FROM sessions": "row of sessions",
+    "UPDATE sessions SET customer = 'Another'": "row of sessions",
+    "UPDATE sessions SET simulated = 0": "row of sessions",
+    "UPDATE sessions SET started = 'soon'": "row of sessions",
+    "UPDATE readings SET number = number + 0.01 WHERE name = 'pressure_hpa'": "was changed",
+    "UPDATE readings SET number = 'x' WHERE name = 'pressure_hpa'": "was changed",
+    "UPDATE readings SET kept = 0": "was changed",
+    "DELETE FROM readings WHERE name = 'temperature_c'": "is missing",
+    "UPDATE results SET number = 0 WHERE name = 'error_g' AND point = 2": "was changed",
+    "DELETE FROM results WHERE point = 1": "is missing",
+    "INSERT INTO results SELECT session, 9, name, 1, NULL FROM results WHERE point = 1": "not in",
+}
+
+
+def tamper(script):
+    with closing(sqlite3.connect("labctl.db")) as connection:
+        connection.executescript(script)
+
+
+def test_an_untouched_session_is_intact(session):
+    for arguments in ([], [session]):
+        outcome = labctl("verify", *arguments, "--json")
+        assert (outcome.code, outcome.json["intact"]) == (0, True)
+
+
+@pytest.mark.parametrize(("script", "words"), TAMPERINGS.items())
+def test_every_change_is_noticed(session, script, words):
+    tamper(script)
+    for arguments in ([], [session]):
+        outcome = labctl("verify", *arguments, "--json")
+        assert (outcome.code, outcome.json["intact"]) == (1, False)
+        assert words in outcome.json["problems"][0]
+
+
+def test_a_changed_session_neither_replays_nor_leaves_the_database(session, here):
+    tamper("UPDATE results SET number = 0 WHERE name = 'error_g'")
+    replayed = labctl("replay", session, "--json")
+    assert (replayed.code, replayed.json["identical"]) == (1, False)
+    assert "damaged" in labctl("export", session, "--out", "s.zip").refusal()
+    assert not (here / "s.zip").exists()
+
+
+def test_a_changed_result_is_not_shown(session):
+    tamper(
+        "UPDATE journal SET data = CAST(replace(data, '\"error_g\":', '\"error_g\":1') AS BLOB) "
+        "WHERE kind = 'result'"
+    )
+    assert "labctl verify" in labctl("show", session).refusal()
