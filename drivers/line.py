@@ -31,7 +31,7 @@ _SETTLING_S = 0.5
 
 
 def lines(ending: bytes) -> Framing:
-    """Frames that end in `ending`, which is cut off. So is the NUL that a released wire can give."""
+    """Frames that end in `ending`, which is cut off, as is the NUL of a wire being released."""
     return lambda received: [frame.lstrip(b"\0") for frame in received.split(ending)[:-1]]
 
 
@@ -247,6 +247,7 @@ class Line:
                     raise type(error)(f"{self.port.name}: {error}") from None
                 continue
             if answer is not None:
+                failures = 0
                 yield answer
             elif (failures := failures + 1) == self.tries:
                 raise self.no_reply(request)

@@ -82,7 +82,7 @@ class LoggerFile(Driver[LoggerFileOptions]):
         if self._day is None:
             raise Refused(
                 f"{self.port.name}: this is no logger file. It must be plain text (not UTF-16) "
-                "whose fourth line is the date, as YYYYMMDD."
+                "with lines that end in LF or CR LF, of which the fourth is the date, as YYYYMMDD."
             )
         if self._newest:
             at, row = self._newest

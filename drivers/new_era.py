@@ -11,7 +11,7 @@ from typing import TypeVar
 from pydantic import Field, PositiveFloat
 
 from drivers import new_era_packets as packets
-from drivers.errors import Garbled, Restarted
+from drivers.errors import Garbled, NoReply, Restarted
 from drivers.line import Line, Parser
 from drivers.new_era_packets import Reply, number
 from drivers.ports import Clock, LineSettings, Port
@@ -46,10 +46,16 @@ class NewEraOptions(PumpOptions):
 NewEraOptionsT = TypeVar("NewEraOptionsT", bound=NewEraOptions)
 
 
+class _PacketLine(Line):
+    def no_reply(self, request: bytes) -> NoReply:
+        """Name the command without its framing."""
+        return super().no_reply(*packets.frames(request))
+
+
 class NewEra(DosingPump[NewEraOptionsT]):
     def __init__(self, port: Port, clock: Clock, options: NewEraOptionsT) -> None:
         super().__init__(port, clock, options)
-        self._line = Line(
+        self._line = _PacketLine(
             port,
             clock,
             frames=packets.frames,
@@ -98,6 +104,9 @@ class NewEra(DosingPump[NewEraOptionsT]):
 
     def _moving(self) -> bool:
         status = self._reply("").status
+        if self._dose and status not in _MOVING:
+            # Any stray reply to a setting says "stopped" as well.
+            status = self._reply("", times=2).status
         self._heed_alarms()
         return status in _MOVING
 

@@ -11,6 +11,7 @@ from drivers.pluvio2_values import BUILDS, Units
 from drivers.ports import Clock, Port
 from drivers.roles import Identity
 
+_REPLY_S = 0.5
 _VALUE = r"[+-]\d{1,7}(?:\.\d{1,4})?"
 _FIELD = r"[ -:<-~]*"
 
@@ -55,8 +56,9 @@ class Pluvio2Ascii(Pluvio2[Pluvio2AsciiOptions]):
             "Check the supply, the wires and that the gauge is in ASCII mode. "
             "The Pluvio² is silent while its USB cable is in."
         )
-        self._line = Line(port, clock, timeout_s=0.5, advice=advice)
+        self._line = Line(port, clock, timeout_s=_REPLY_S, advice=advice)
         self._held: Numbers = ()
+        self._measured_at_s = float("-inf")
 
     def _identify(self) -> Identity:
         plate = self._line.confirm(b"I\r", parse_nameplate)
@@ -72,6 +74,8 @@ class Pluvio2Ascii(Pluvio2[Pluvio2AsciiOptions]):
         command = b"ECRC;\r" if self.options.crc else b"E;\r"
         parse = partial(parse_values, 12, self.options.crc)
         held, self._held = self._held, ()
+        if self.clock.now() < self._measured_at_s + _REPLY_S:
+            self._line.discard(_REPLY_S)  # a second copy of the last reply would pass for the next
         silences = 0
         for _ in range(self._line.tries):
             trusted = self.options.crc and not self._line.doubt()
@@ -86,7 +90,7 @@ class Pluvio2Ascii(Pluvio2[Pluvio2AsciiOptions]):
                     if (silences := silences + 1) > 1:
                         raise
             if values:
-                self._held = values
+                self._held, self._measured_at_s = values, self.clock.now()
                 return values
         raise self._line.no_reply(command)
 

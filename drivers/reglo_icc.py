@@ -15,6 +15,8 @@ _RANGES_ML_MIN = {0.13: (0.002, 0.11), 1.02: (0.063, 6.3), 3.17: (0.35, 35.0)}
 _VOLUME_AT_RATE = "O"
 _CLOCKWISE = "J"
 _STOPS = 5
+_CHECKS = 3
+_SHORTEST_RESTART_S = 1.0
 # The pump keeps no count of its own, so a dose is judged by its time, with this much slack.
 _EARLY_SHARE, _EARLY_S = 0.9, 1.0
 _CAUSES = {"C": "its cycle count is 0", "R": "the rate is too high", "V": "the volume is too high"}
@@ -102,7 +104,12 @@ class RegloIcc(DosingPump[RegloIccOptions]):
         self._line.ask(self._request(f"v{number(dose.volume_ml)}"), parse_number)
         self._line.ask(self._request(f"f{number(dose.rate_ml_min)}"), parse_number)
         held = Dose(self._ask("v", parse_number, 2), self._ask("f", parse_number, 2))
-        self._check_mode()  # last, so that no restart can hide behind the retries of a request
+        # Last of all, and again if that took long enough for a restart to hide in it.
+        for _ in range(_CHECKS):
+            began_s = self.clock.now()
+            self._check_mode()
+            if self.clock.now() - began_s < _SHORTEST_RESTART_S:
+                break
         return held
 
     def _start(self) -> bool:

@@ -15,6 +15,7 @@ from drivers.roles import Climate, Identity
 
 _SPREAD = 0.05
 _QUIET_S = 0.2
+_LISTING_S = 1.0
 
 
 class Quantity(NamedTuple):
@@ -102,7 +103,7 @@ class Vaisala(Driver[VaisalaOptions]):
             self._tell(f"OPEN {self.options.address}")
         identity = self._listing.confirm(b"?\r", parse_listing)
         # A late listing would look like the greeting after a restart.
-        self._line.discard(LATE_S if self._listing.doubt() else _QUIET_S)
+        self._line.discard(LATE_S if self._listing.doubt() else _LISTING_S)
         # Labels and units in every reading: the PTB330's own format may have neither.
         items = " ".join(f'6.2 "{q.label}=" {q.label} " " U6' for q in self.quantities)
         self._line.ask(f"FORM {items} #r #n\r".encode("ascii"), parse_format_set)
