@@ -24,6 +24,8 @@ _CYCLE_MARGIN = 1.01
 _BAND_PER_TURN = 4.5
 _TURNS_REMEMBERED = 40
 _SHAKES_REMEMBERED = 10
+_CLEAR_STEP_BANDS = 10
+_SLOWEST_RATIO = 0.95
 _QUESTIONS_BEFORE_STOPPING = 5
 _ROUNDING_MM = 1e-9
 
@@ -53,6 +55,27 @@ class Settled:
         return self.reading.level_mm
 
 
+class _Tail:
+    """How far a gauge has yet to go, foretold from how its large steps shrank.
+
+    The last steps of a slow gauge hide in the band while it is still several bands short.
+    """
+
+    def __init__(self) -> None:
+        self.left_mm = 0.0
+        self._ratio = 0.0
+
+    def follow(self, before_mm: float, step_mm: float, band_mm: float) -> None:
+        if abs(before_mm) > _CLEAR_STEP_BANDS * band_mm:
+            self._ratio = min(max(step_mm / before_mm, 0.0), _SLOWEST_RATIO)
+            self.left_mm = abs(step_mm) * self._ratio / (1 - self._ratio)
+            return
+        foretold_mm = self.left_mm * (1 - self._ratio)
+        # Steps that simply cease came from the load, not from the gauge.
+        has_ceased = foretold_mm > band_mm + 2 * abs(step_mm)
+        self.left_mm = 0.0 if has_ceased else self.left_mm - foretold_mm
+
+
 class GaugeWatch:
     """Polls the gauge once a weighing cycle. Keep one for a whole pass: it learns the scatter."""
 
@@ -63,6 +86,7 @@ class GaugeWatch:
         self._window: deque[GaugeReading] = deque(maxlen=rule.cycles + _SHAKES_REMEMBERED)
         self._shakes: deque[bool] = deque(maxlen=_SHAKES_REMEMBERED)
         self._turns_mm: deque[float] = deque(maxlen=_TURNS_REMEMBERED)
+        self._tail = _Tail()
         self._due_s = bench.now()
         self._quickest_poll_s: float | None = None
         self._choice = ""
@@ -97,7 +121,10 @@ class GaugeWatch:
             self._schedule(began_s)
         self._fault = ""
         self._window.append(reading)
-        self._learn_scatter()
+        if len(levels := self._levels()) >= 3:
+            first, middle, last = levels[-3:]
+            self._learn_scatter(middle - first, last - middle)
+            self._tail.follow(middle - first, last - middle, self.band_mm)
         self._show(reading)
         return reading
 
@@ -105,6 +132,8 @@ class GaugeWatch:
         """The latest reading, if the last cycles agree."""
         levels = self._levels()
         if len(levels) < self._cycles_needed:
+            return None
+        if self._tail.left_mm > max(self._plan_band_mm / 4, self.band_mm / 8):
             return None
         steps = [after - before for before, after in pairwise(levels)]
         one_way = all(step > 0 for step in steps) or all(step < 0 for step in steps)
@@ -178,16 +207,13 @@ class GaugeWatch:
         self._due_s = began_s + delay_s + _CYCLE_MARGIN * self._facts.cycle_s
         self._quickest_poll_s = min(took_s, self._quickest_poll_s or took_s)
 
-    def _learn_scatter(self) -> None:
+    def _learn_scatter(self, before_mm: float, step_mm: float) -> None:
         """Learn only from how far the trace turns back, which settling and creep never do."""
-        if len(self._window) < 3:
-            return
-        first, middle, last = levels = self._levels()[-3:]
         widest_mm = max(self._rule.widest_band_mm, self._plan_band_mm)
-        turns = (middle - first) * (last - middle) <= 0
-        turn_mm = min(abs(middle - first), abs(last - middle))
+        turns = before_mm * step_mm <= 0
+        turn_mm, span_mm = sorted((abs(before_mm), abs(step_mm)))
         self._shakes.append(turns and turn_mm > widest_mm)
-        if turns and max(levels) - min(levels) <= 2 * widest_mm and not any(self._shakes):
+        if turns and span_mm <= 2 * widest_mm and not any(self._shakes):
             self._turns_mm.append(turn_mm)
 
     def _show(self, reading: GaugeReading) -> None:

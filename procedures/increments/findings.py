@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import fmean, stdev
+from statistics import fmean
 
 from labctl.bench.conditions import room_conditions
 from labctl.bench.orifice import grams_per_mm
 from labctl.bench.procedure import Evidence
+from labctl.metrology.curves import fit_curve
 from labctl.metrology.increments import IncrementTest
 from labctl.uncertainty import Budget, Model, propagate_all
 from procedures.increments.observations import Increment, Start
@@ -72,10 +73,13 @@ class Findings:
 
     @property
     def scatter_mm(self) -> float | None:
-        """That of an amount, as the steps from one error to the next show it."""
+        """That of an amount, which is two readings, from how the errors lie about a line."""
+        if len(self.amounts) < _FEWEST_FOR_SCATTER:
+            return None
+        references = [0.0, *(amount.reference for amount in self.amounts)]
         errors = [0.0, *(amount.error.value for amount in self.amounts)]
-        steps = [after - before for before, after in pairwise(errors)]
-        return stdev(steps) if len(steps) >= _FEWEST_FOR_SCATTER else None
+        line = fit_curve(references, errors)
+        return math.sqrt(2 * sum(line.residuals**2) / line.dof)
 
     def _amounts(self) -> list[Comparison]:
         start = [self.start] if self.start else []

@@ -14,7 +14,7 @@ METHOD = (
     "is repeated, so the whole budget is of type B."
 )
 
-# Ten steps scatter this much more than their true standard deviation about once in fifty.
+# Ten amounts scatter this much more than their standard deviation about once in sixty.
 _EXCESS_SCATTER = 1.5
 
 

@@ -174,12 +174,7 @@ class Findings:
         ]
         models = [self.scale.model(mass) for mass in masses]
         rains = propagate_all(models, trials=self.plan.trials, seed=seed)
-        return [
-            LoadResult(load_g, nets, *found)
-            for (load_g, nets), *found in zip(
-                self._at_load.items(), tests, errors, rains, strict=True
-            )
-        ]
+        return list(map(LoadResult, self._at_load, self._at_load.values(), tests, errors, rains))
 
     def _load_test(self, load_g: float, nets: Sequence[Net]) -> LoadTest:
         by_marking = {weight.marking: weight for weight in self.setup.equipment.weights}

@@ -122,8 +122,8 @@ def test_a_broken_series_is_done_again_whole():
     assert replay(run.name, run.records).difference is None
 
 
-def test_a_step_that_does_not_settle_gives_no_amount():
-    scenario = {"events": [{"kind": "unstable", "step": 2, "at_s": 452, "duration_s": 8}]}
+def test_a_placing_too_late_to_settle_gives_no_amount():
+    scenario = {"operator": MISSES_SECOND | {"mends_after_s": 42}}
     run = calibrate("increments", weights(10, 10, 10, 10), scenario)
     assert [point["nominal_g"] for point in run.points] == [10, 30, 40] and holds_the_truth(run)
     assert "After no. 2" in run.result.warnings[0]

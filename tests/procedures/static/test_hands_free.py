@@ -117,6 +117,12 @@ def test_after_the_question_a_calm_gauge_is_read():
     assert errors(run) == approx([0, 0], abs=0.6)
 
 
+@pytest.mark.parametrize("settling_s", [10, 25])
+def test_a_slow_gauge_is_not_read_before_it_has_arrived(settling_s):
+    run = calibrate(plan=ONCE, scenario={"gauge": {"settling_s": settling_s}})
+    assert errors(run) == approx([0, 0], abs=0.6)
+
+
 def test_polls_are_a_weighing_cycle_apart():
     run = calibrate(plan=ONCE, scenario={"gauge": {"cycle_s": 20, "settling_s": 5}})
     polls = [time_s for time_s, event in run.events if isinstance(event, Live)]
