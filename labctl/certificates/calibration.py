@@ -41,8 +41,8 @@ class Calibration:
         return first.date(), (self.history.ended or last).date()
 
     @property
-    def versions(self) -> str:
-        return ", ".join(dict.fromkeys(segment.version for _, segment in self.history.segments))
+    def versions(self) -> list[str]:
+        return list(dict.fromkeys(segment.version for _, segment in self.history.segments))
 
     @cached_property
     def conditions(self) -> Conditions:

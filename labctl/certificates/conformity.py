@@ -39,7 +39,7 @@ class Conformity:
     def verdict(self) -> str:
         total = len(self.outcomes)
         if len(set(self.outcomes)) == 1:
-            where = "the point calibrated" if total == 1 else f"all {total} points"
+            where = {1: "the point calibrated", 2: "both points"}.get(total, f"all {total} points")
             return f"{self.overall.value.capitalize()} at {where}."
         worst, *others = (
             f"{outcome.value} at {count}"
@@ -79,12 +79,13 @@ def judge(result: Result, tolerance: Tolerance) -> Conformity:
         Column(key="outcome", heading="Outcome"),
     )
     source = f" It is taken from “{tolerance.specification}”." if tolerance.specification else ""
+    limit = _plain(_exact(tolerance.limit))
     return Conformity(
         outcomes=tuple(Outcome(row["outcome"]) for row in rows),
         table=Table(key=table.key, title="Conformity", columns=columns, rows=tuple(rows)),
-        requirement=f"The tolerance is T = {_plain(_exact(tolerance.limit))} {judged.unit}, either "
-        f"side of zero. It applies to the column “{judged.heading}” of the table "
-        f"“{table.title}”, at the points calibrated only.{source}",
+        requirement=f"The tolerance, the largest magnitude allowed, is T = {limit} {judged.unit}. "
+        f"It applies to the column “{judged.heading}” of the table “{table.title}”, at the "
+        f"points calibrated only.{source}",
         rule=f"Decision rule: {_rule(tolerance)} Decisions rest on the figures as printed.",
     )
 

@@ -7,7 +7,7 @@ from lxml import etree
 from labctl import __version__
 from labctl.certificates import wording
 from labctl.certificates.content import Content
-from labctl.certificates.dcc_results import OUTCOMES, identification, measurement_result
+from labctl.certificates.dcc_results import OUTCOMES, identification, measurement_result, software
 from labctl.certificates.elements import Element, contents, dcc, name, optional
 from labctl.certificates.wording import NOT_GIVEN
 
@@ -20,7 +20,7 @@ def digital_certificate(content: Content) -> bytes:
         "digitalCalibrationCertificate",
         dcc(
             "administrativeData",
-            dcc("dccSoftware", dcc("software", name("labctl"), dcc("release", __version__))),
+            dcc("dccSoftware", software(__version__)),
             _core_data(content),
             dcc("items", _item(content)),
             dcc("calibrationLaboratory", _laboratory(content)),

@@ -36,6 +36,7 @@ def measurement_result(content: Content, calibration: Calibration) -> Element:
         "measurementResult",
         name(f"{content.title}, {calibration.stage}" if calibration.stage else content.title),
         dcc("usedMethods", dcc("usedMethod", name(content.title), contents("description", method))),
+        dcc("usedSoftware", software(calibration.versions[-1])),
         dcc("measuringEquipments", *map(_equipment, used)) if used else None,
         dcc("influenceConditions", *_conditions(calibration)),
         dcc("results", *_results(calibration, with_formulas=calibration is content.main)),
@@ -48,6 +49,11 @@ def measurement_result(content: Content, calibration: Calibration) -> Element:
             ),
         ),
     )
+
+
+def software(release: str) -> Element:
+    """PTB's rules want a letter before the release's number."""
+    return dcc("software", name("labctl"), dcc("release", f"v{release}"))
 
 
 def identification(issuer: str, value: str, title: str) -> Element | None:

@@ -7,7 +7,7 @@ from labctl.certificates.annex import StatedBudget, calculated_U
 from labctl.certificates.capability import PERCENT, number
 from labctl.certificates.elements import Element, contents, dcc, name, si
 from labctl.certificates.units import digital_unit
-from labctl.reports.tables import cell_text, heading, is_numeric
+from labctl.reports.tables import NO_VALUE, cell_text, heading, is_numeric
 from labctl.results import Column, Result, Table
 from labctl.uncertainty.budget import Budget
 from labctl.uncertainty.rounding import rounded_text
@@ -50,7 +50,7 @@ def _quantity(
     """What is not a number in a known unit stays text, so that no reader misreads it."""
     texts = [cell_text(column, row) for row in table.rows]
     if None in units or not is_numeric(table, column) or "∞" in texts:
-        cells = dcc("noQuantity", *(dcc("content", text) for text in texts))
+        cells = dcc("noQuantity", *(dcc("content", text or NO_VALUE) for text in texts))
         return dcc("quantity", name(heading(column)), cells)
     words = [f"Row {n}: {text}" for n, text in enumerate(texts, 1) if not _is_number(text)]
     values = si(
@@ -66,7 +66,7 @@ def _expanded_uncertainties(table: Table, column: Column, result: Result) -> Ele
     """A column may name a U only to be rounded like it, as a reference value does."""
     if column.uncertainty in (None, column.key):
         return None
-    stated = []
+    stated: list[tuple[str, str, str] | None] = []
     for index, row in enumerate(table.rows):
         U = number(row.get(column.uncertainty or ""))
         if U is None or number(row.get(column.key)) is None:

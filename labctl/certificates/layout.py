@@ -246,7 +246,8 @@ def _records(content: Content) -> Iterator[Block]:
     journals = [
         {
             "label": each.titled("Session"),
-            "text": f"{each.session}, {each.entries} entries, recorded by labctl {each.versions}",
+            "text": f"{each.session}, {each.entries} entries, recorded by labctl "
+            + " and ".join(each.versions),
             "seal": each.seal,
         }
         for each in content.calibrations

@@ -17,8 +17,8 @@ Text = Annotated[str, StringConstraints(strip_whitespace=True, max_length=LONGES
 class Tolerance(Frozen):
     """The largest magnitude allowed of the judged value, and the rule by which it is decided.
 
-    `unit` is that of the judged value, or % for its relative form. The guard band is `guard_factor` × U.
-    `specification` says where the limit comes from.
+    `unit` is that of the judged value, or % for its relative form. The guard band is
+    `guard_factor` × U. `specification` says where the limit comes from.
     """
 
     limit: PositiveFloat

@@ -89,7 +89,7 @@ def find_by_file(records: Records, data: bytes) -> Issued | None:
 def fetch(records: Records, number: str) -> Files:
     """The files as they were stored. A certificate that has been changed is not handed out."""
     c = schema.certificates.c
-    query = select(c).where(c.number == find(records, number).number)
+    query = select(schema.certificates).where(c.number == find(records, number).number)
     with records.database.reading() as connection:
         row = dict(connection.execute(query).mappings().one())
         if problem := next(_row_problems(connection, row), None):
@@ -142,7 +142,7 @@ def append(records: Records, end: SeriesEnd, certificate: Issued, files: Files) 
 def verify_certificates(records: Records, session: str | None = None) -> list[str]:
     """What is wrong with the series, and with all certificates or those of one session."""
     c = schema.certificates.c
-    query = select(c).order_by(c.series, c.serial)
+    query = select(schema.certificates).order_by(c.series, c.serial)
     if session is not None:
         query = query.where(c.session == session)
     with records.database.reading() as connection:

@@ -1,0 +1,92 @@
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from labctl.bench.settings import Capability, Laboratory
+from labctl.certificates import Particulars, draft
+from labctl.certificates.capability import Floors
+from labctl.reports.tables import stated_rows
+from labctl.results import Column, Figure, Result, Series, Table
+from tests.certificates.reading import Dcc, Pdf, dcc_of
+
+COLUMNS = (
+    Column(key="load", heading="Load", unit="g"),
+    Column(key="error", heading="Error", unit="g", uncertainty="U"),
+    Column(key="U", heading="U", unit="g", uncertainty="U"),
+    Column(key="U_percent", heading="U", unit="%", uncertainty="U_percent"),
+    Column(key="low_g", heading="From", unit="g", uncertainty="U"),
+)
+
+
+def floored(U, **cmc):
+    row = {"load": 1000, "error": 0.12345, "U": U, "U_percent": U / 10, "low_g": 0.12345 - U}
+    bars = Series(label="", kind="points", x=(1000,), y=(0.12345,), spread=(U,))
+    result = Result(
+        title="",
+        method="",
+        points=(),
+        judged="error",
+        tables=(Table(key="t", title="", columns=COLUMNS, rows=(row,)),),
+        figures=(Figure(key="f", title="", x_label="", y_label="", series=(bars,)),),
+    )
+    return Floors([Capability(**{"procedure": "static", "unit": "g"} | cmc)]).apply(result)
+
+
+@pytest.mark.parametrize(
+    ("U", "cmc", "row"),
+    [
+        (0.7, {"absolute": 0.5}, ["1000", "0.12", "0.70", "0.070", "-0.58"]),
+        (0.03, {"absolute": 0.5}, ["1000", "0.12", "0.50", "0.050", "–"]),
+        (0.3, {"absolute": 0.4, "relative": 2e-4}, ["1000", "0.12", "0.60", "0.060", "–"]),
+        (0.504, {"absolute": 0.503}, ["1000", "0.12", "0.51", "0.051", "–"]),
+        (0.3, {"unit": "%", "absolute": 0.2}, ["1000", "0.1", "2.0", "0.20", "–"]),
+    ],
+)
+def test_the_value_is_rounded_to_the_U_that_is_stated(U, cmc, row):
+    assert stated_rows(floored(U, **cmc).tables[0]) == [row]
+
+
+@given(st.floats(1e-4, 1e3), st.floats(1e-4, 1e3))
+def test_no_printed_U_is_below_the_cmc_or_needlessly_above(U, floor):
+    printed = float(stated_rows(floored(U, absolute=floor).tables[0])[0][2])
+    assert floor * (1 - 1e-11) <= printed <= 1.1 * max(U, floor)
+
+
+def test_error_bars_follow():
+    assert floored(0.03, absolute=0.5).figures[0].series[0].spread == (0.5,)
+
+
+def test_tables_formulas_and_annex_all_state_the_cmc(records, after, blank_plots):
+    cmc = [
+        Capability(procedure="static", unit="g", absolute=2, relative=1e-3),
+        Capability(procedure="static", unit="mm", relative=0.02),
+        Capability(procedure="increments", unit="g", absolute=50),
+    ]
+    files = draft(records, after, Particulars(laboratory=Laboratory(cmc=cmc)))
+    pdf, dcc = Pdf(files.pdf), Dcc(files.dcc)
+    assert [row[4] for row in pdf.rows_under("Error of indication")[:2]] == ["3.0†", "7.0†"]
+    assert dcc.columns("Error of indication", "valueExpandedMUXMLList")[0] == ["3.0", "7.0"]
+    annex = pdf.text.partition("Annex")[2]
+    assert re.findall(r"± ([\d.]+) g", annex) == ["3.0", "7.0"]
+    # 2 % of the 125 mm that 5 kg stands for.
+    assert re.findall(r"± ([\d.]+) mm", annex)[-1] in ("2.5", "2.6")
+    assert "2 g + 0.1 %" in pdf.text
+    assert pdf.text.count("or the CMC if that is larger") == 2
+
+
+def test_rows_with_the_same_first_cell_keep_their_own_budgets(run_of):
+    cmc = [Capability(procedure="step-response", unit="s", absolute=30)]
+    dcc = dcc_of(run_of("step-response"), laboratory=Laboratory(cmc=cmc))
+    assert dcc.text.count("± 30 s. The CMC is stated") == 2
+
+
+@pytest.mark.parametrize(
+    ("procedure", "unit", "fault"), [("statc", "g", "no 'statc'"), ("static", "kg", "not in 'kg'")]
+)
+def test_a_cmc_that_matches_nothing_is_not_ignored(
+    records, after, blank_plots, procedure, unit, fault
+):
+    laboratory = Laboratory(cmc=[Capability(procedure=procedure, unit=unit, absolute=1)])
+    assert fault in draft(records, after, Particulars(laboratory=laboratory)).missing[-1]
