@@ -50,9 +50,8 @@ def checks(run: Calibration) -> list[Check]:
 def one_bench(seed: int, plan: dict = SHORT_PLAN, gauge: str = "pluvio2") -> list[Check]:
     scenario = draw_scenario(seed, GAUGES[gauge] | {"water": drawn_water(seed)})
     with Records(None) as records:
-        return checks(
-            calibrate("intensity", plan, scenario.model_dump(), seed=seed, records=records)
-        )
+        run = calibrate("intensity", plan, scenario.model_dump(), seed=seed, records=records)
+        return checks(run)
 
 
 def main() -> int:

@@ -25,16 +25,23 @@ def acquire(bench: Bench, plan: IntensityPlan) -> None:
     steps = plan.steps(layout)
     if not (ahead := steps[len(bench.recorded(Run)) :]):
         return
+    steady_after_s = layout.gauge.delay_s if plan.steady_after_s is None else plan.steady_after_s
     rig = Rig(bench, layout, ahead[0].dose, plan.blank_s)
     for step in bench.remaining(steps):
         rig.make_ready(step.dose)
         follows_on = rig.follows_on
         flow = rig.deliver(step.dose, every_s=_MINUTE_S / _SAMPLES_A_MINUTE)
-        _record(bench, layout, step, flow, follows_on)
+        _record(bench, layout, step, flow, _steady_minutes(flow, steady_after_s), follows_on)
 
 
-def _record(bench: Bench, layout: Layout, step: RunStep, flow: Flow, follows_on: bool) -> None:
-    minutes = _steady_minutes(flow, layout.gauge.delay_s)
+def _record(
+    bench: Bench,
+    layout: Layout,
+    step: RunStep,
+    flow: Flow,
+    minutes: tuple[float, ...],
+    follows_on: bool,
+) -> None:
     run = Run(
         intensity_mm_h=step.dose.intensity_mm_h,
         balance_start_g=flow.before.balance_g,
@@ -58,10 +65,10 @@ def _record(bench: Bench, layout: Layout, step: RunStep, flow: Flow, follows_on:
     )
 
 
-def _steady_minutes(flow: Flow, delay_s: float) -> tuple[float, ...]:
-    """The gauge's intensity over successive minutes that began after its delay had passed."""
+def _steady_minutes(flow: Flow, steady_after_s: float) -> tuple[float, ...]:
+    """The gauge's intensity over successive minutes that began once the flow was steady."""
     minutes = []
-    free_from_s = flow.start.latest_s + delay_s
+    free_from_s = flow.start.latest_s + steady_after_s
     # Polls keep time only so well; a minute may overlap the last by this much.
     leeway_s = _MINUTE_S / _SAMPLES_A_MINUTE / 4
     for sample in flow.samples:

@@ -6,6 +6,7 @@ from itertools import pairwise
 from statistics import fmean, stdev
 
 from labctl.metrology.gravimetry import rise_mm
+from labctl.uncertainty import coverage_factor
 from procedures.intensity.circumstances import Circumstances
 from procedures.intensity.curve import IntensityCurve
 from procedures.intensity.findings import Finding
@@ -14,7 +15,7 @@ from procedures.water.statements import listed
 _RUNS_TO_JUDGE_BY = 5
 _STRAY_DEVIATIONS = 8.0
 _STRAY_PERCENT = 1.0
-_SIGNIFICANT_T = 5.0
+_SURE = 0.999
 _OFF_NOMINAL = 0.05
 
 
@@ -23,7 +24,7 @@ def doubts(
 ) -> tuple[str, ...]:
     every = (
         *_transcript(circumstances),
-        *(text for each in found for text in (*_stray(each), *_still_rising(each), *_rate(each))),
+        *(text for each in found for text in _of_runs(each)),
         *_gauge_status(found),
         *_degree(circumstances, curve),
         *(each.series.calibration.warning for each in found),
@@ -31,6 +32,10 @@ def doubts(
         *circumstances.room.warnings,
     )
     return tuple(dict.fromkeys(filter(None, every)))
+
+
+def _of_runs(found: Finding) -> tuple[str, ...]:
+    return (*_stray(found), *_still_rising(found), *_slow_start(found), *_rate(found))
 
 
 def _transcript(circumstances: Circumstances) -> Iterator[str]:
@@ -67,20 +72,35 @@ def _stray(found: Finding) -> Iterator[str]:
 
 def _still_rising(found: Finding) -> Iterator[str]:
     """What a slow gauge shows between one run's end and the next one's zero is lost to both."""
-    wraps_at_mm = found.series.circumstances.setup.gauge.wraps_at_mm
+    gauge = found.series.circumstances.setup.gauge
     late_mm = [
-        rise_mm(last.gauge_end_mm, run.gauge_start_mm, wraps_at_mm)
+        rise_mm(last.gauge_end_mm, run.gauge_start_mm, gauge.wraps_at_mm)
         for last, run in pairwise(found.series.runs)
         if run.follows_on
     ]
-    if len(late_mm) < _RUNS_TO_JUDGE_BY - 1:
-        return
-    mean_mm, u_mm = fmean(late_mm), stdev(late_mm) / math.sqrt(len(late_mm))
-    if mean_mm > max(_SIGNIFICANT_T * u_mm, found.amount.u):
+    if mean_mm := _clear_excess(late_mm, max(found.amount.u, gauge.resolution_mm / 2)):
         yield (
             f"At {found.label} the gauge went on rising after it was read, by {mean_mm:.3f} mm a "
             "run, so its amounts are too low. Repeat with a longer drip_s in the plan."
         )
+
+
+def _slow_start(found: Finding) -> Iterator[str]:
+    minutes = [run.minutes_mm_h for run in found.series.runs if len(run.minutes_mm_h) > 1]
+    gains_mm_h = [each[-1] - each[0] for each in minutes]
+    if found.intensity and (gain_mm_h := _clear_excess(gains_mm_h, found.intensity.U)):
+        yield (
+            f"At {found.label} the gauge's first minute lay {gain_mm_h:.2g} mm/h under its last, so "
+            "its intensity was not yet steady. Repeat with a longer steady_after_s in the plan."
+        )
+
+
+def _clear_excess(values: Sequence[float], negligible: float) -> float | None:
+    """The mean, if it is neither negligible nor likely to be above zero by chance."""
+    if len(values) < 2:
+        return None
+    mean, u = fmean(values), stdev(values) / math.sqrt(len(values))
+    return mean if mean > max(coverage_factor(len(values) - 1, _SURE) * u, negligible) else None
 
 
 def _rate(found: Finding) -> Iterator[str]:

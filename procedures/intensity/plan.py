@@ -54,6 +54,7 @@ class IntensityPlan(WaterPlan):
     least_mm: float = Field(1.0, gt=0, le=1000)
     least_s: float = Field(300.0, ge=10, le=86_400)
     blank_s: float = Field(300.0, ge=30, le=86_400)
+    steady_after_s: float | None = Field(None, ge=0, le=86_400)
     tolerance_percent: PositiveFloat = 5.0
     curve_degree: Literal[1, 2, 3] | None = None
     scatter: Literal["paired", "independent"] = "paired"

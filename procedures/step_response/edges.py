@@ -27,6 +27,7 @@ class Steady:
     mm_h: float
     s_mm_h: float
     drift_mm_h: float
+    readings: int
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ def edges(pulse: Pulse, flow: Switched, cycle_s: float) -> tuple[Edge, Edge]:
 def _steady(shown_mm_h: list[float]) -> Steady:
     quarter = len(shown_mm_h) // 4
     last, before = shown_mm_h[-quarter:], shown_mm_h[-2 * quarter : -quarter]
-    return Steady(fmean(last), stdev(last), fmean(last) - fmean(before))
+    return Steady(fmean(last), stdev(last), fmean(last) - fmean(before), quarter)
 
 
 def _edge(direction: Direction, trace: list[tuple[float, float]], steady: Steady) -> Edge:

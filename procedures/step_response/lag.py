@@ -17,7 +17,8 @@ _MOST_NOISE = 0.02
 _TIME_CONSTANTS_TESTED = 5
 _LEAST_DOF = 2
 # Of a step's height: a gauge that gains more than this in a quarter of the flow is not steady.
-MOST_DRIFT = 0.02
+_MOST_DRIFT = 0.02
+_BEYOND_NOISE = 4.0
 # The search ends within rounding, and rounding to a millisecond makes it end alike everywhere.
 _DECIMALS = 3
 
@@ -60,7 +61,7 @@ def fit_lag(edges: Sequence[Edge], resolution_mm_h: float, threshold_mm_h: float
     scatter_mm_h = math.sqrt(fmean(edge.steady.s_mm_h**2 for edge in edges))
     noise = max(scatter_mm_h, resolution_mm_h / math.sqrt(12)) / height_mm_h
     chi2, dof = _lack_of_fit(residuals, lags, median(edge.gap_s for edge in edges), noise)
-    if drift(edges) > MOST_DRIFT:
+    if not is_steady(edges):
         verdict = "not steady"
     elif dof < _LEAST_DOF:
         verdict = "too fast to test"
@@ -74,6 +75,12 @@ def fit_lag(edges: Sequence[Edge], resolution_mm_h: float, threshold_mm_h: float
 def drift(edges: Sequence[Edge]) -> float:
     """How much the gauge still gained towards the end of the flow, as a share of the step."""
     return abs(fmean(edge.steady.drift_mm_h / edge.steady.mm_h for edge in edges))
+
+
+def is_steady(edges: Sequence[Edge]) -> bool:
+    scatter = fmean(edge.steady.s_mm_h / edge.steady.mm_h for edge in edges)
+    by_chance = scatter * math.sqrt(2 / sum(edge.steady.readings for edge in edges))
+    return drift(edges) <= max(_MOST_DRIFT, _BEYOND_NOISE * by_chance)
 
 
 def _misses(edge: Edge, lag: Lag, threshold_mm_h: float) -> Iterator[tuple[float, float | None]]:

@@ -6,7 +6,7 @@ from labctl.bench.conditions import Conditions
 from labctl.bench.procedure import Evidence
 from labctl.uncertainty import rounded_text
 from procedures.step_response.findings import Finding, Instrument, named_budgets
-from procedures.step_response.lag import MOST_DRIFT, drift
+from procedures.step_response.lag import drift, is_steady
 from procedures.water.statements import adjustment_statements, monte_carlo_statements
 
 
@@ -62,10 +62,10 @@ def _cycle(gauge: Instrument) -> Iterator[str]:
 
 def _doubts(rise: Finding) -> Iterator[str]:
     where = f"At {rise.nominal_mm_h:g} mm/h"
-    if (share := drift(rise.edges)) > MOST_DRIFT:
+    if not is_steady(rise.edges):
         yield (
-            f"{where} the gauge was not steady: it moved by {100 * share:.1f} % in the last "
-            "quarter of the flow. U allows for that; a longer flow would do better."
+            f"{where} the gauge was not steady: it moved by {100 * drift(rise.edges):.1f} % in "
+            "the last quarter of the flow. U allows for that; a longer flow would do better."
         )
     if len(rise.edges) < 2:
         yield (

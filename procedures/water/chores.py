@@ -12,7 +12,7 @@ from procedures.water.observations import ChoreDone, SupplyMeasured, WaterTemper
 if TYPE_CHECKING:
     from labctl.bench.bench import Bench
 
-STANDING: dict[str, Chore] = {
+_STANDING: dict[str, Chore] = {
     "supply": "stand supply on balance",
     "gauge": "stand gauge on balance",
 }
@@ -124,7 +124,7 @@ class Chores:
         }[arrangement]
         text = f"Stand the {arrangement} on the balance"
         detail += " Lead the line's outlet over the gauge's orifice."
-        self._do(STANDING[arrangement], text, detail, f"The {arrangement} stands on the balance")
+        self._do(_STANDING[arrangement], text, detail, f"The {arrangement} stands on the balance")
 
     def empty_gauge(self) -> None:
         holder = "bucket" if self._layout.gauge.capacity_mm else "catch container"

@@ -149,6 +149,8 @@ class Doser:
 
     def _stop_for(self, reason: str) -> None:
         if reason:
+            # A pump that has restarted or stalled says so, and that is the better reason.
+            self._bench.pump_running()
             self._bench.stop(reason)
 
 

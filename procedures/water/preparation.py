@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from drivers.errors import NotAReading
 from labctl.bench.prompts import Chore
-from procedures.water.chores import STANDING, Chores
+from procedures.water.chores import Chores
 from procedures.water.layout import ALLOWANCE, Layout
 from procedures.water.observations import DeadLoad, Dosed, SupplyMeasured
 
@@ -32,7 +33,6 @@ class Preparation:
         self._level_mm = level_mm
         self._weigh = weigh
         self._chores = Chores(bench, layout)
-        self._standing = STANDING[layout.arrangement]
 
     def begin(self, volume_ml: float) -> None:
         """At the start of a pass, when the balance must have been adjusted on this very day."""
@@ -82,7 +82,13 @@ class Preparation:
         self._chores.stand_on_balance()
         if self._layout.arrangement == "supply":
             return
-        load = self._bench.record_quietly(DeadLoad(balance_g=self._weigh()))
+        try:
+            load = self._bench.record_quietly(DeadLoad(balance_g=self._weigh()))
+        except NotAReading as fault:
+            self._bench.stop(
+                f"The balance, of {self._layout.balance.capacity_g:g} g, cannot weigh the gauge. "
+                f"A heavy gauge needs a larger balance, or a weighed supply. {fault}"
+            )
         if self._room_ml() < volume_ml:
             self._bench.stop(
                 f"The gauge weighs {load.balance_g:.0f} g, so a balance of "
@@ -90,8 +96,11 @@ class Preparation:
             )
 
     def _is_off_balance(self) -> bool:
-        """The pan is cleared for every adjustment."""
-        return self._entry(self._standing) < self._entry("adjust balance")
+        """The pan is cleared for every adjustment. A gauge stands once it has been weighed."""
+        stood = self._entry("stand supply on balance")
+        if self._layout.arrangement == "gauge":
+            stood = max((load.entry for load in self._bench.recorded(DeadLoad)), default=0)
+        return stood < self._entry("adjust balance")
 
     def _room_ml(self) -> float:
         """The water that a gauge on the balance can take after emptying."""

@@ -1,0 +1,20 @@
+"""Small versions of the intensity campaigns."""
+
+from functools import partial
+
+from benchmarks import bench_time_intensity, coverage_intensity
+from benchmarks.tally import SLOWEST, collect, coverage, grouped, width
+
+
+def test_drawn_benches_are_covered_without_needless_width():
+    plan = {"intensities_mm_h": [20, 50], "runs": 3, "least_s": 125, "blank_s": 60}
+    checks = collect(partial(coverage_intensity.one_bench, plan=plan), range(1, 11))
+    for of_quantity in grouped(checks, "quantity").values():
+        assert len(of_quantity) == 20
+        assert coverage(of_quantity) >= 0.85
+        assert width(of_quantity) < 4
+
+
+def test_the_default_plan_wastes_little_bench_time():
+    taken_s, least_s = bench_time_intensity.measure(noise_g=1.0, seed=1)
+    assert 220 * 60 < least_s < taken_s <= SLOWEST * least_s
