@@ -45,7 +45,7 @@ class Server:
     def wait(self, also: int) -> None:
         """Until a client speaks, an instrument is due to, or this descriptor becomes readable."""
         present = [each for each in self._served.values() if each.is_open]
-        due = min(self._laboratory.agenda.next_time(), *(e.line.next_time() for e in present), 1e12)
+        due = min(self._laboratory.agenda.next_time(), *(e.line.next_time for e in present), 1e12)
         descriptors = [found for each in present for found in each.outlet.descriptors()]
         select.select([also, *descriptors], [], [], min(max(due - self._now(), 0.0), _GLANCE_S))
 

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from labctl.bench.request import load_bench
+from tests.plans import as_toml
 
 # A gauge that weighs 20 times a second and instruments that settle at once, to spare real time.
 QUICK = {
@@ -84,8 +85,7 @@ def served(scenario=None, *, tcp=False, quick=True, seed=1):
         tables[name] = keys | tables.get(name, {})
     with tempfile.TemporaryDirectory() as folder:
         scenario_file, bench_file = Path(folder, "scenario.toml"), Path(folder, "bench.toml")
-        lines = (f"{name} = {_inline(table)}\n" for name, table in tables.items())
-        scenario_file.write_text("".join(lines), encoding="utf-8")
+        scenario_file.write_text(as_toml(tables), encoding="utf-8")
         command = [sys.executable, "-m", "labctl", "simulate", "--json", "--seed", str(seed)]
         command += ["--scenario", scenario_file, "--write-bench", bench_file, *["--tcp"] * tcp]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "encoding": "utf-8"}
@@ -94,11 +94,3 @@ def served(scenario=None, *, tcp=False, quick=True, seed=1):
                 yield Served(process, bench_file)
             finally:
                 process.terminate()
-
-
-def _inline(value):
-    if isinstance(value, dict):
-        return "{" + ", ".join(f'"{key}" = {_inline(item)}' for key, item in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_inline, value)) + "]"
-    return json.dumps(value)

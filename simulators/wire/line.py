@@ -16,7 +16,8 @@ class Line:
     """A reply arrives whole, once its last character has had `character_s` like the others.
 
     `unplugged` counts how often the port has vanished: a handle from before stays dead.
-    `renamed` counts how often it has then come back under another name.
+    `renamed` counts how often it has then come back under another name. Nothing arrives
+    before `next_time`.
     """
 
     def __init__(self, device: Device, faults: Faults) -> None:
@@ -29,6 +30,7 @@ class Line:
         self._order = itertools.count()
         self._arrived = b""
         self._deaf_until = -math.inf
+        self.next_time = device.next_wake()
 
     def is_plugged_in(self, time: float) -> bool:
         return not self.device.troubles.has("vanish", time)
@@ -46,11 +48,6 @@ class Line:
     def send_break(self, seconds: float, time: float) -> None:
         self._catch_up(time)
         self._send(self.device.receive_break(seconds, time))
-
-    def next_time(self) -> float:
-        """Nothing arrives before this."""
-        arrival = self._on_the_way[0][0] if self._on_the_way else math.inf
-        return min(arrival, self.device.next_wake())
 
     def take(self, time: float) -> bytes:
         self._catch_up(time)
@@ -71,10 +68,11 @@ class Line:
             self._send(self.device.suffer(trouble, time, duration_s))
 
     def _catch_up(self, time: float) -> None:
-        while (due := self.next_time()) <= time:
+        while (due := self.next_time) <= time:
             if self._on_the_way and self._on_the_way[0][0] == due:
                 data = heapq.heappop(self._on_the_way)[2]
                 self._arrived = (self._arrived + data)[-_BUFFER_BYTES:]
+                self._look_ahead()
             else:
                 self._send(self.device.wake(due))
 
@@ -88,3 +86,8 @@ class Line:
                 sending_s = len(sent.data) * self.character_s if on_wire else 0.0
                 free_at = max(free_at, sent.time) + sending_s
                 heapq.heappush(self._on_the_way, (free_at, next(self._order), sent.data))
+        self._look_ahead()
+
+    def _look_ahead(self) -> None:
+        arrival = self._on_the_way[0][0] if self._on_the_way else math.inf
+        self.next_time = min(arrival, self.device.next_wake())

@@ -34,7 +34,7 @@ class SimulatedPort:
             self._require_plugged_in()
             if (data := line.take(agenda.now)) or agenda.now >= end:
                 return data
-            self._clock.step_towards(min(end, line.next_time()))
+            self._clock.step_towards(min(end, line.next_time))
 
     def send_break(self, seconds: float) -> None:
         self._clock.pass_time(seconds)
