@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
+from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
 from labctl.bench.procedure import Room
+from labctl.errors import InputError
 
 if TYPE_CHECKING:
     from labctl.files import InputTable
 
 _LARGEST = 1e9
+_ALIKE = 0.85
 # The field, its unit, the values that a room can have, and the headings that it goes by.
 _ROOM_COLUMNS = (
     ("temperature_c", "°C", (-40, 60), ("temperature", "air temperature")),
@@ -22,6 +25,20 @@ _ROOM_COLUMNS = (
 def first_column(table: InputTable, *names: str) -> str:
     """The first of these that the table has; else the first, whose use says what is missing."""
     return next(filter(table.has, names), names[0])
+
+
+def refuse_misspelt(table: InputTable, *names: str) -> None:
+    """Other columns are passed over, so a misspelt optional one would silently count as absent."""
+    from labctl.files.headings import parse_heading
+
+    known = [*names, *(name for *_, room_names in _ROOM_COLUMNS for name in room_names)]
+    absent = [name for name in known if not table.has(name)]
+    for text in table.other_headings(*known):
+        if meant := get_close_matches(parse_heading(text).name.casefold(), absent, 1, _ALIKE):
+            raise InputError(
+                f"{table.source}: is the column {text!r} meant to be {meant[0]!r}? "
+                "Spell it so, or give it a quite different name"
+            )
 
 
 def levels_mm(table: InputTable, column: str, usual_unit: str, g_per_mm: float) -> list[float]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from labctl.bench.orifice import grams_per_mm
-from labctl.bench.written import first_column, levels_mm, room_samples
+from labctl.bench.written import first_column, levels_mm, refuse_misspelt, room_samples
 from labctl.errors import InputError
 from labctl.metrology.weights import mass_text
 from procedures.increments.observations import Increment, Start
@@ -25,6 +25,7 @@ _LONGEST_S = 1e7
 
 def transcribe(table: InputTable, plan: IncrementsPlan, setup: Setup) -> Sequence[Observation]:
     """A first row with nothing added is the start. Without one, the readings count from zero."""
+    refuse_misspelt(table, "time", "intensity")
     added = first_column(table, "added", "weight")
     added_g = table.numbers(added, "g").tolist()
     g_per_mm = grams_per_mm(setup.gauge, plan.orifice)

@@ -9,7 +9,7 @@ from labctl.bench.orifice import grams_per_mm
 from labctl.bench.procedure import Observation
 from labctl.bench.prompts import Position
 from labctl.bench.setup import Setup
-from labctl.bench.written import first_column, levels_mm, room_samples
+from labctl.bench.written import first_column, levels_mm, refuse_misspelt, room_samples
 from labctl.errors import InputError
 from labctl.metrology.weights import check_weights, fewest_weights
 from procedures.static.indications import Indication, Net, Test, net_indications
@@ -49,6 +49,7 @@ _MOST_ROWS = 5000
 def transcribe(table: InputTable, plan: StaticPlan, setup: Setup) -> Sequence[Observation]:
     if len(table) > _MOST_ROWS:
         raise InputError(f"{table.source}: {len(table)} rows; the limit is {_MOST_ROWS}")
+    refuse_misspelt(table, "zero", "test", "position")
     sheet = _Sheet(table, plan, setup)
     readings = sheet.readings()
     sheet.check(net_indications(readings))

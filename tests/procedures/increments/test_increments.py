@@ -12,6 +12,7 @@ from tests.benches import calibrate
 from tests.commands import labctl
 
 G_PER_MM = math.pi * 225.7**2 / 4000
+QUIET = {"gauge": {"noise_g": 0}}
 MISSES_SECOND = {"mistakes": [{"kind": "missed placing", "load": 2}]}
 
 
@@ -98,7 +99,7 @@ def test_two_placings_in_the_gauges_window():
 
 
 def test_a_missed_placing_begins_the_series_again():
-    run = calibrate("increments", weights(10, 10, 10), {"operator": MISSES_SECOND})
+    run = calibrate("increments", weights(10, 10, 10), QUIET | {"operator": MISSES_SECOND})
     (missed,) = run.result.details["wrong_loads"]
     assert (missed["answer"], missed["found_g"]) == ("redo", approx(0, abs=0.5))
     assert [point["nominal_g"] for point in run.points] == [10, 20, 30] and holds_the_truth(run)
@@ -116,14 +117,14 @@ def test_a_broken_series_is_done_again_whole():
         if isinstance(event, Taken) and event.text.startswith("no. 2"):
             inbox.stop("Stopped by the test.")
 
-    run = calibrate("increments", weights(10, 10, 10), interfere=stop)
+    run = calibrate("increments", weights(10, 10, 10), QUIET, interfere=stop)
     assert run.stopped
     assert len(run.resume().points) == 3 and holds_the_truth(run)
     assert replay(run.name, run.records).difference is None
 
 
 def test_a_placing_too_late_to_settle_gives_no_amount():
-    scenario = {"operator": MISSES_SECOND | {"mends_after_s": 42}}
+    scenario = QUIET | {"operator": MISSES_SECOND | {"mends_after_s": 42}}
     run = calibrate("increments", weights(10, 10, 10, 10), scenario)
     assert [point["nominal_g"] for point in run.points] == [10, 30, 40] and holds_the_truth(run)
     assert "After no. 2" in run.result.warnings[0]

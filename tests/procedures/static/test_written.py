@@ -78,6 +78,7 @@ def test_two_degrees_of_freedom_leave_the_moments_undefined(evaluate):
         ("load,reading,test\n1000,25,eror", "expected one of"),
         ("load,reading,position\n1000,25,\n5000,125,back left", "at the centre too"),
         ("load,reading,test\n1000,25,error\n500,12.5,falling", "not read on the way up"),
+        ("load,reading,Zeros (mm)\n1000,25.1,0.1", "meant to be 'zero'"),
         ("load,reading,pressure\n1000,25,101.3", "400 to 1200 hPa"),
         ("load,reading (°C)\n1000,25", "cannot be converted"),
     ],
