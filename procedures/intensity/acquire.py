@@ -31,7 +31,8 @@ def acquire(bench: Bench, plan: IntensityPlan) -> None:
         rig.make_ready(step.dose)
         follows_on = rig.follows_on
         flow = rig.deliver(step.dose, every_s=_MINUTE_S / _SAMPLES_A_MINUTE)
-        _record(bench, layout, step, flow, _steady_minutes(flow, steady_after_s), follows_on)
+        minutes = _steady_minutes(flow, steady_after_s)
+        _record(bench, layout, step, flow, minutes, follows_on)
 
 
 def _record(

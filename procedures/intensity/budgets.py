@@ -34,6 +34,12 @@ class RunSeries:
     runs: Sequence[Run]
     circumstances: Circumstances
 
+    @cached_property
+    def with_intensity(self) -> "RunSeries":
+        """Those in which the gauge gave an intensity; an alarm may cost a run all its minutes."""
+        runs = [run for run in self.runs if run.gauge_mm_h is not None]
+        return self if len(runs) == len(self.runs) else replace(self, runs=runs)
+
     def amount_model(self) -> Model:
         def error(**given: Quantity) -> Values:
             found = self._reference(given)

@@ -35,7 +35,13 @@ def doubts(
 
 
 def _of_runs(found: Finding) -> tuple[str, ...]:
-    return (*_stray(found), *_still_rising(found), *_slow_start(found), *_rate(found))
+    return (
+        *_stray(found),
+        *_shift(found),
+        *_still_rising(found),
+        *_slow_start(found),
+        *_rate(found),
+    )
 
 
 def _transcript(circumstances: Circumstances) -> Iterator[str]:
@@ -61,13 +67,35 @@ def _stray(found: Finding) -> Iterator[str]:
     mean = fmean(errors)
     worst = max(range(len(errors)), key=lambda index: abs(errors[index] - mean))
     others = errors[:worst] + errors[worst + 1 :]
-    digits = found.amount_percent(2 * found.series.circumstances.resolution_mm)
     apart = abs(errors[worst] - fmean(others))
-    if apart > max(_STRAY_DEVIATIONS * stdev(others), _STRAY_PERCENT + digits):
+    if _is_far(found, apart, stdev(others)):
         yield (
             f"At {found.label}, run {worst + 1} lies {apart:.1f} % from the others. It is kept, "
             "and widens U; look for a leak, a splash or a slip of the pen."
         )
+
+
+def _shift(found: Finding) -> Iterator[str]:
+    """One that stays shows as a step in the errors."""
+    errors = found.run_errors_percent
+    if len(errors) < _RUNS_TO_JUDGE_BY:
+        return
+    for split in range(2, len(errors) - 1):
+        before, after = errors[:split], errors[split:]
+        before_mean, after_mean = fmean(before), fmean(after)
+        within = [each - before_mean for each in before] + [each - after_mean for each in after]
+        scatter = math.hypot(*within) / math.sqrt(len(errors) - 2)
+        if _is_far(found, step := after_mean - before_mean, scatter):
+            yield (
+                f"At {found.label} the error changed by {step:+.1f} % from run {split + 1} on. "
+                "Look for a leak: if there is one, this result and those after it are wrong."
+            )
+            return
+
+
+def _is_far(found: Finding, apart_percent: float, scatter_percent: float) -> bool:
+    digits = found.amount_percent(2 * found.series.circumstances.resolution_mm)
+    return abs(apart_percent) > max(_STRAY_DEVIATIONS * scatter_percent, _STRAY_PERCENT + digits)
 
 
 def _still_rising(found: Finding) -> Iterator[str]:
@@ -90,7 +118,7 @@ def _slow_start(found: Finding) -> Iterator[str]:
     gains_mm_h = [each[-1] - each[0] for each in minutes]
     if found.intensity and (gain_mm_h := _clear_excess(gains_mm_h, found.intensity.U)):
         yield (
-            f"At {found.label} the gauge's first minute lay {gain_mm_h:.2g} mm/h under its last, so "
+            f"At {found.label} the gauge's first minute lay {gain_mm_h:.2g} mm/h under its last: "
             "its intensity was not yet steady. Repeat with a longer steady_after_s in the plan."
         )
 

@@ -45,7 +45,7 @@ class Finding:
 
     @property
     def reference_mm_h(self) -> float | None:
-        return self.series.reference_mm_h
+        return (self.series.with_intensity if self.intensity else self.series).reference_mm_h
 
     @property
     def gauge_mm(self) -> float:
@@ -53,7 +53,7 @@ class Finding:
 
     @property
     def gauge_mm_h(self) -> float:
-        return fmean(run.gauge_mm_h or 0.0 for run in self.series.runs)
+        return fmean(run.gauge_mm_h or 0.0 for run in self.series.with_intensity.runs)
 
     @cached_property
     def gauges_mm(self) -> list[float]:
@@ -79,7 +79,7 @@ class Finding:
         return 100 * mm / self.reference_mm
 
     def intensity_percent(self, mm_h: float) -> float:
-        return 100 * mm_h / fmean(self.series.references_mm_h)
+        return 100 * mm_h / fmean(self.series.with_intensity.references_mm_h)
 
 
 def findings(evidence: Evidence, circumstances: Circumstances) -> list[Finding]:
@@ -90,7 +90,8 @@ def findings(evidence: Evidence, circumstances: Circumstances) -> list[Finding]:
     every = [RunSeries(grouped[mm_h], circumstances) for mm_h in sorted(grouped)]
     remarks = [_why_no_intensity(series) for series in every]
     models = [series.amount_model() for series in every]
-    models += [each.intensity_model() for each, why in zip(every, remarks, strict=True) if not why]
+    judged = [series for series, remark in zip(every, remarks, strict=True) if not remark]
+    models += [series.with_intensity.intensity_model() for series in judged]
     budgets = propagate_all(models, trials=circumstances.plan.trials, seed=evidence.seed)
     intensities = iter(budgets[len(every) :])
     return [
@@ -114,8 +115,8 @@ def _why_no_intensity(series: RunSeries) -> str:
     # Written-down readings may be of a gauge with no threshold, so only a zero shows one.
     if 0 in shown and reference_mm_h < _NEAR_THRESHOLD * circumstances.threshold_mm_h:
         return BELOW_THRESHOLD
-    if circumstances.transcript:
-        return "not noted" if None in shown else ""
-    if reference_mm_h < circumstances.threshold_mm_h:
+    if not circumstances.transcript and reference_mm_h < circumstances.threshold_mm_h:
         return BELOW_THRESHOLD
-    return "no whole minute of steady flow" if None in shown else ""
+    if len(series.with_intensity.runs) >= circumstances.plan.least_runs:
+        return ""
+    return "not noted" if circumstances.transcript else "no whole minute of steady flow"

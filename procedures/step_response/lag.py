@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean, median
 from typing import NamedTuple
@@ -98,7 +98,7 @@ def _misses(edge: Edge, lag: Lag, threshold_mm_h: float) -> Iterator[tuple[float
 def _fit(edge: Edge, threshold_mm_h: float) -> Lag:
     from scipy.optimize import least_squares
 
-    def misses(guess: Sequence[float]) -> list[float]:
+    def misses(guess: Iterable[float], /) -> list[float]:
         return [miss or 0.0 for _, miss in _misses(edge, Lag(*guess), threshold_mm_h)]
 
     t63_s = edge.t63_s

@@ -83,13 +83,13 @@ class Doser:
         samples = [Sample(start.latest_s, 0.0, None)]
         while self._await_sample(start, every_s, _surely_flowing_until(start, seconds)):
             samples.append(self._meters.sample(zero, rate, samples[-1].time_s))
-            self._show_flow(*samples[-2:], dose.intensity_mm_h)
+            self._show_flow(samples[-2], samples[-1], dose.intensity_mm_h)
             self._stop_for(guards.no_flow(layout, samples, rate * self._grams_per_ml_set))
             self._stop_for(guards.leak_in_flow(layout, samples))
         end = self._await_end(start, seconds)
         while self._await_sample(start, every_s, end.latest_s + sampled_rest_s):
             samples.append(self._meters.sample(zero, rate, samples[-1].time_s))
-            self._show_flow(*samples[-2:], 0.0)
+            self._show_flow(samples[-2], samples[-1], 0.0)
         self._bench.show(_FLOW, 0.0, "mm/h")
         wait_until(self._bench, end.latest_s + layout.rest_s)
         after = self._meters.at_rest(rate * max(0.0, end.latest_s - samples[-1].time_s) / 60)

@@ -90,8 +90,6 @@ def test_the_example_plan_is_the_default():
 
 def test_tipping_losses_bend_the_curve():
     plan = PLAN | {"intensities_mm_h": [20, 60, 100], "runs": 3}
-    run = calibrate("intensity", plan, {"gauge": RAIN_E["gauge"] | {"tip_s": 1.0, "tip_ml": 2}})
-    assert "A leak" in str(run.stopped)
     run = calibrate("intensity", plan, {"gauge": RAIN_E["gauge"] | {"tip_s": 0.3, "tip_ml": 2}})
     constant, linear, square = run.result.correction.coefficients
     # 80 mm/h is 0.444 mL/s, of which 0.3 s are lost for every 2 mL.
@@ -104,6 +102,21 @@ def test_a_run_too_short_for_a_whole_minute_gives_the_amount_alone():
     assert run.points[0]["intensity_remark"] == "no whole minute of steady flow"
     assert run.result.details["curve"]["from_amounts"]
     assert_true_within_U(run)
+
+
+def test_an_alarm_that_costs_one_run_its_minutes_leaves_the_others():
+    alarm = {"kind": "unstable", "role": "gauge", "step": 2, "at_s": 50, "duration_s": 200}
+    run = calibrate("intensity", PLAN, {"events": [alarm]})
+    [point] = run.points
+    assert (point["runs"], point["minutes"]) == (4, 3 * 2)
+    assert point["gauge_mm_h"] - point["reference_mm_h"] == pytest.approx(point["error_mm_h"])
+    assert_true_within_U(run)
+
+
+def test_a_leak_too_small_to_stop_the_run_is_pointed_out():
+    leak = {"kind": "leak", "role": "pump", "step": 3, "share": 0.08}
+    run = calibrate("intensity", PLAN | {"runs": 6}, {"events": [leak]})
+    assert "Look for a leak" in run.result.warnings[0]
 
 
 def test_a_slow_gauge_is_pointed_out_and_more_time_cures_it():

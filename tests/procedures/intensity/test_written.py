@@ -21,9 +21,8 @@ def evaluate(here):
     def run(table, plan="", *options):
         Path("runs.csv").write_text(table, encoding="utf-8")
         Path("plan.toml").write_text(f"trials = 0\n{plan}", encoding="utf-8")
-        return labctl(
-            "evaluate", "intensity", "runs.csv", "--plan", "plan.toml", "--json", *options
-        )
+        options = ("--plan", "plan.toml", "--json", *options)
+        return labctl("evaluate", "intensity", "runs.csv", *options)
 
     return run
 

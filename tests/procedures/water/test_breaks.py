@@ -49,9 +49,9 @@ class AbortAtEachStage:
 @pytest.mark.parametrize(
     ("procedure", "plan", "scenario"),
     [
-        ("intensity", TWO_RUNS, {}),
+        ("intensity", TWO_RUNS, RAIN_E),
         ("intensity", TWO_RUNS, SYRINGE),
-        ("step-response", STEPS, PERISTALTIC),
+        ("step-response", STEPS, RAIN_E | PERISTALTIC),
     ],
 )
 def test_an_abort_at_every_stage_leaves_the_pump_standing(procedure, plan, scenario):
@@ -65,7 +65,7 @@ def test_an_abort_at_every_stage_leaves_the_pump_standing(procedure, plan, scena
 
 @pytest.mark.parametrize(
     ("procedure", "plan", "scenario", "counted"),
-    [("intensity", TWO_RUNS, SYRINGE, "runs"), ("step-response", STEPS, {}, "repeats")],
+    [("intensity", TWO_RUNS, {}, "runs"), ("step-response", STEPS, SYRINGE, "repeats")],
 )
 def test_a_session_broken_again_and_again_finishes_and_replays(procedure, plan, scenario, counted):
     aborts = AbortAtEachStage()
@@ -112,6 +112,6 @@ def test_no_flow_or_a_leak_stops_the_dose_and_the_run_is_done_again(kind, scenar
 @pytest.mark.parametrize("role", ["gauge", "balance", "pump"])
 def test_a_restart_in_mid_dose_repeats_the_run_unaided(role):
     event = {"kind": "restart", "role": role, "step": 2, "at_s": 50}
-    run = calibrate("intensity", PLAN, {"events": [event]})
+    run = calibrate("intensity", PLAN, PERISTALTIC | {"events": [event]})
     assert "will be repeated" in run.heard(Warned)[0].text
     assert_true_within_U(run)
