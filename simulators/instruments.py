@@ -28,7 +28,7 @@ def make_device(
     role: Role, bench: PhysicalBench, start: datetime, *, carries_breaks: bool
 ) -> Device | None:
     """None for an instrument that has no simulator."""
-    scenario = bench.scenario
+    scenario, options = bench.scenario, bench.hardware.options[role]
 
     def on_bus(sensor: Sdi12Sensor) -> Device:
         return _behind_adapter(sensor, scenario.gauge.adapter, carries_breaks)
@@ -42,13 +42,15 @@ def make_device(
         "reglo-icc": lambda: RegloIcc(bench.flow, scenario.pump),
         "new-era-syringe": lambda: NewEra(bench.flow, scenario.pump, syringe=True),
         "new-era-peristaltic": lambda: NewEra(bench.flow, scenario.pump, syringe=False),
-        "scpi-pt100": lambda: Multimeter(bench.room, bench.chance.noise("water")),
-        "hygroclip2": lambda: HygroClip2(bench.room),
-        "logger-file": lambda: LoggerFile(
-            bench.room, bench.hardware.columns[role], scenario.ambient.interval_s, start
+        "scpi-pt100": lambda: Multimeter(
+            bench.room, bench.chance.noise("water"), options["r0_ohm"]
         ),
-        "ptu300": lambda: Vaisala("PTU300", bench.room, scenario.ambient),
-        "ptb330": lambda: Vaisala("PTB330", bench.room, scenario.ambient),
+        "hygroclip2": lambda: HygroClip2(bench.room, options["address"]),
+        "logger-file": lambda: LoggerFile(
+            bench.room, options["columns"], scenario.ambient.interval_s, start
+        ),
+        "ptu300": lambda: Vaisala("PTU300", bench.room, scenario.ambient, options["address"]),
+        "ptb330": lambda: Vaisala("PTB330", bench.room, scenario.ambient, options["address"]),
     }
     make = makers.get(bench.hardware.drivers[role])
     return make() if make else None

@@ -13,7 +13,10 @@ from simulators.wire.line import Line
 
 
 class Laboratory:
-    """`start` is the time of day at time 0. A break cannot cross a pseudo-terminal or a socket."""
+    """`start` is the time of day at time 0. A break cannot cross a pseudo-terminal or a socket.
+
+    `happened` lists the incidents so far: one set for a step that never comes is not among them.
+    """
 
     def __init__(
         self,
@@ -26,6 +29,7 @@ class Laboratory:
     ) -> None:
         self.agenda = Agenda()
         self.bench = PhysicalBench(scenario, hardware, chance)
+        self.happened: list[Incident] = []
         self.lines: dict[str, Line] = {}
         for role in hardware.drivers:
             if device := make_device(role, self.bench, start, carries_breaks=carries_breaks):
@@ -52,10 +56,13 @@ class Laboratory:
         self.agenda.after(incident.at_s, partial(self.suffer, incident))
 
     def suffer(self, incident: Incident) -> None:
+        if (line := self.lines.get(incident.role)) is None:
+            return
+        self.happened.append(incident)
         now = self.agenda.now
         if incident.kind == "leak":
             self.bench.flow.leak(now, incident.share)
         elif incident.kind == "blockage":
             self.bench.flow.block(now)
-        elif line := self.lines.get(incident.role):
+        else:
             line.suffer(incident.kind, now, incident.duration_s)

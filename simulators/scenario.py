@@ -203,7 +203,7 @@ class Incident(Section):
     kind: Trouble = "restart"
     role: Role = "gauge"
     at_s: float = Field(0.0, ge=0, le=1e7)
-    step: int | None = Field(None, ge=0)
+    step: int | None = Field(None, ge=1)
     duration_s: float = Field(20.0, ge=0, le=1e7)
     share: float = Field(0.5, gt=0, le=1)
     segment: int = Field(0, ge=0)

@@ -1,5 +1,6 @@
 """`labctl simulate`."""
 
+import os
 import secrets
 import signal
 import sys
@@ -13,8 +14,6 @@ import typer
 from labctl.cli.options import ScenarioFile, Seed
 
 commands = typer.Typer()
-
-_STANDARD_INPUT = 0
 
 
 @commands.command()
@@ -43,6 +42,7 @@ def simulate(
         print_json(facts)
         sys.stdout.flush()
 
+    orders = 0 if sys.stdin else os.open(os.devnull, os.O_RDONLY)
     hidden = load_scenario(scenario)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if sys.platform != "win32":
@@ -55,4 +55,4 @@ def simulate(
         report({"ports": bench.ports})
         if not as_json:
             tell(f"Serving simulated instruments. Type one of: {ORDERS}.")
-        bench.serve(_STANDARD_INPUT, report, warn)
+        bench.serve(orders, report, warn)

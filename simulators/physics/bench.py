@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from simulators.chance import Chance
 from simulators.physics.flow import Flow
@@ -25,14 +25,14 @@ _LEVERS = {"front left": 1.0, "back left": 0.4, "back right": -1.0, "front right
 class Hardware:
     """`weights_g` holds the certified conventional masses, by marking and nominal value.
 
-    `drivers` names the instrument in each role, and `columns` what a logger writes to its file.
+    `drivers` names the instrument in each role, and `options` holds its keys in the bench file.
     """
 
     model: GaugeModel
     cycle_s: float
     syringe_ml: float | None = None
     drivers: Mapping[Role, str] = field(default_factory=dict)
-    columns: Mapping[Role, tuple[str, ...]] = field(default_factory=dict)
+    options: Mapping[Role, Mapping[str, Any]] = field(default_factory=dict)
     weights_g: Mapping[tuple[str, float], float] = field(default_factory=dict)
 
 

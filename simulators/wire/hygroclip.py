@@ -7,9 +7,10 @@ from simulators.physics.room import Room
 from simulators.wire.device import CommandDevice, Reply
 
 _TURN_ROUND_S = 0.2
+_ANY_ADDRESS = 99
 _WARMING_S = 1.5
 _SIMULATED_VALUES = 0b1100_0000
-_REQUEST = re.compile(r"\{[F ](?:00|99)RDD(.)")
+_REQUEST = re.compile(r"\{[F ](\d\d)RDD(.)")
 
 
 def with_checksum(text: str) -> bytes:
@@ -18,20 +19,23 @@ def with_checksum(text: str) -> bytes:
 
 
 class HygroClip2(CommandDevice):
-    """Its address is 00. Its alarm is that of a probe left giving fixed, simulated values."""
+    """It also answers to address 99. Its alarm is that of a probe left giving simulated values."""
 
     stray_line = with_checksum("{F00ren OK")
     other_talker = with_checksum("{F07ren OK")
     boot_s = 0.1
 
-    def __init__(self, room: Room) -> None:
+    def __init__(self, room: Room, address: int) -> None:
         super().__init__()
+        self._address = 0 if address == _ANY_ADDRESS else address
         self._room = room
         self._warm_at = -math.inf
 
     def answer(self, command: str, time: float) -> list[Reply]:
         found = _REQUEST.fullmatch(command)
-        if not found or found[1] not in ("}", chr(with_checksum(command[:7])[-2])):
+        if not found or int(found[1]) not in (self._address, _ANY_ADDRESS):
+            return []
+        if found[2] not in ("}", chr(with_checksum(command[:7])[-2])):
             return []
         troubles = self.troubles
         air = self._room.logged(troubles.frozen_at(time))
@@ -43,8 +47,8 @@ class HygroClip2(CommandDevice):
             humidity = temperature = "---.--"
         alarms = _SIMULATED_VALUES if troubles.has("alarm", time) else 0
         data = with_checksum(
-            f"{{F00rdd 001;{humidity};%rh;000;=;{temperature};{unit};000;=;nc;---.- ;{unit};000; ;"
-            f"001;V2.0-2;SIMHC20001;HC2         ;{alarms:03d};"
+            f"{{F{self._address:02d}rdd 001;{humidity};%rh;000;=;{temperature};{unit};000;=;"
+            f"nc;---.- ;{unit};000; ;001;V2.0-2;SIMHC20001;HC2         ;{alarms:03d};"
         )
         return [Reply(time + _TURN_ROUND_S, data, len(data) - 2)]
 

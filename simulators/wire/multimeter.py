@@ -34,8 +34,9 @@ class Multimeter(CommandDevice):
     other_talker = b"+4.99871234E+00\n"
     boot_s = 5.0
 
-    def __init__(self, room: Room, noise: Noise) -> None:
+    def __init__(self, room: Room, noise: Noise, r0_ohm: float) -> None:
         super().__init__()
+        self._r0_ohm = r0_ohm
         self._room = room
         self._noise = noise
         self._errors: list[str] = []
@@ -104,7 +105,7 @@ class Multimeter(CommandDevice):
     def _reading(self, time: float) -> str:
         noise = self._noise.at(round(time / _MEASURING_S))
         celsius = self._room.probed_water_c + _NOISE_K * noise
-        ohms = 100 * (1 + _PER_KELVIN * celsius + _PER_KELVIN_SQUARED * celsius**2)
+        ohms = self._r0_ohm * (1 + _PER_KELVIN * celsius + _PER_KELVIN_SQUARED * celsius**2)
         if self.troubles.has("overload", time):
             value = _OVERLOAD
         elif self.troubles.has("alarm", time):

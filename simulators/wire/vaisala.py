@@ -21,17 +21,23 @@ _SECONDS = {"S": 1, "MIN": 60, "H": 3600}
 
 
 class Vaisala(CommandDevice):
-    """POLL mode is not simulated. Settings outlast a restart, except for streaming."""
+    """With an `address` it is in POLL mode. Settings outlast a restart, except for streaming."""
 
     stray_line = b"Unknown command\r\n"
     other_talker = b"Tdf= -12.4 'C H2O=  2113 ppmV\r\n"
 
     def __init__(
-        self, model: Literal["PTU300", "PTB330"], room: Room, ambient: AmbientScenario
+        self,
+        model: Literal["PTU300", "PTB330"],
+        room: Room,
+        ambient: AmbientScenario,
+        address: int | None,
     ) -> None:
         super().__init__()
         self._model = model
         self._room = room
+        self._address = address
+        self._is_open = address is None
         self._serial = f"SIM{model[:3]}1"
         self._form = _FORMS[model]
         self._echo = ambient.echo
@@ -44,7 +50,7 @@ class Vaisala(CommandDevice):
         if _ESCAPE in data:
             self.forget_input()
             self._next_line, data = math.inf, data.rpartition(_ESCAPE)[2]
-        echoed = self._echo and self._next_line == math.inf
+        echoed = self._echo and self._is_open and self._next_line == math.inf
         echo = data.replace(b"\n", b"").replace(b"\r", b"\r\n") if echoed else b""
         output = b"".join(reply.data for reply in super().receive(data, time))
         if not output:
@@ -54,6 +60,11 @@ class Vaisala(CommandDevice):
     def answer(self, command: str, time: float) -> list[Reply]:
         name, _, argument = command.strip().partition(" ")
         name, argument = name.upper(), argument.strip()
+        if not self._is_open:
+            return self._answer_polled(name, argument, time)
+        if name == "CLOSE" and self._address is not None:
+            self._is_open = False
+            return text_reply(time, "line closed")
         if name == "S":
             self._next_line = math.inf
         if self._next_line < math.inf:
@@ -76,12 +87,25 @@ class Vaisala(CommandDevice):
 
     def restart(self, time: float) -> list[Reply]:
         self.forget_input()
+        if self._address is not None:
+            self._is_open = False
+            return []
         ready = time + self.boot_s
         self._next_line = ready if self._start_mode == "RUN" else math.inf
         if self._start_mode == "RUN":
             return []
         first = self._reading(time) if self._start_mode == "SEND" else self._version + "\r\n"
         return text_reply(ready, first, ">" if self._echo else "")
+
+    def _answer_polled(self, name: str, argument: str, time: float) -> list[Reply]:
+        if name == "??":
+            return text_reply(time, "\r\n".join(self._carry_out(name, "", time)))
+        if argument != str(self._address):
+            return []
+        if name == "OPEN":
+            self._is_open = True
+            return text_reply(time, f"{self._model}: {argument} line opened for operator commands")
+        return text_reply(time, self._reading(time), "") if name == "SEND" else []
 
     @property
     def _version(self) -> str:

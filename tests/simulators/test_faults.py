@@ -63,14 +63,14 @@ def test_an_event_counts_from_the_first_beginning_of_its_step_in_its_segment():
         desk.wait(seconds)
         plugged_in.append(desk.lines["gauge"].is_plugged_in(desk.now))
     assert plugged_in == [True, True, False, True, True]
-    assert desk.lines["gauge"].unplugged == 1
+    assert [incident.step for incident in desk.laboratory.happened] == [2]
 
 
-PIECES = st.sampled_from(
-    b"0 1 9 . + - ! ; { } ? 0000 9999 \x1b \x02 \x03 \xb2 M C D A O H G N x f v S T P _ Z RUN RAT VOL"
-    b" DIA SAF STP PUR FORM INTV UNIT SEND R TA READ? MEAS:TEMP? {F99RDD".split()
-    + [b" ", b"\r", b"\n", b"\r\n"]
+WORDS = (
+    b"0 1 9 . + - ! ; { } ? 0000 9999 \x1b \x02 \x03 \xb2 M C D A O H G N x f v S T P _ Z R "
+    b"RUN RAT VOL DIA SAF STP PUR FORM INTV UNIT SEND TA READ? MEAS:TEMP? {F99RDD"
 )
+PIECES = st.sampled_from([*WORDS.split(), b" ", b"\r", b"\n", b"\r\n"])
 BENCHES = [
     {},
     {

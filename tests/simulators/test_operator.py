@@ -10,6 +10,8 @@ from drivers.ports import LineSettings
 from labctl.bench.events import Answered, Prompted
 from labctl.bench.inbox import Inbox
 from labctl.bench.prompts import Answer, Load, NumberField, Prompt
+from labctl.bench.request import Request, Simulation
+from labctl.bench.settings import InstrumentSettings
 from labctl.bench.simulation import (
     Scenario,
     SimulatedSurroundings,
@@ -17,6 +19,7 @@ from labctl.bench.simulation import (
     default_settings,
     draw_scenario,
 )
+from labctl.bench.survey import surveying
 from tests.benches import calibrate
 from tests.plans import SHORT_STATIC
 from tests.simulators.desk import NOON
@@ -129,6 +132,23 @@ def test_a_bench_file_decides_the_hardware_but_a_scenario_can_hide_another_cycle
     settings = default_settings(Scenario.model_validate({"gauge": {"model": "S", "cycle_s": 6}}))
     hardware = Room(settings, gauge={"cycle_s": 4}).physics.hardware
     assert (hardware.model.name, hardware.cycle_s) == ("S", 4)
+
+
+@pytest.mark.parametrize(
+    ("role", "keys", "reading"),
+    [
+        ("ambient", {"driver": "ptu300", "address": 7}, "1013.25 hPa"),
+        ("ambient", {"driver": "hygroclip2", "address": 7}, "50.00 %"),
+        ("water", {"driver": "scpi-pt100", "r0_ohm": 1000}, "19.8"),
+    ],
+)
+def test_an_instrument_is_set_up_as_the_bench_file_says(role, keys, reading):
+    scenario = Scenario.model_validate({"room": {"swing_k": 0}})
+    table = InstrumentSettings(port="COM4", **keys)
+    settings = default_settings(scenario).model_copy(update={role: table})
+    with surveying(Request("", settings=settings, simulation=Simulation(scenario, 1))) as survey:
+        health = survey.look_at(role)
+    assert reading in health.reading, health.trouble
 
 
 def test_a_resumed_run_finds_the_tare_and_the_same_truth():

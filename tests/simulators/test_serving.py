@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from typing import get_args
 
 import pytest
 import serial
@@ -12,6 +13,7 @@ from labctl.bench.request import load_scenario
 from labctl.bench.simulation.orders import obey
 from labctl.errors import InputError
 from simulators.outlets import Files
+from simulators.scenario import FaultKind, Mistake, Scenario, Trouble
 from simulators.wire.logger_file import FIRST_LINE
 from simulators.wire.new_era import packet
 from tests.commands import labctl
@@ -142,3 +144,11 @@ def test_the_example_scenario_is_valid_with_every_line_switched_on(here):
     assert without_mishaps == load_scenario(example).model_dump(
         exclude={"events": True, "operator": {"mistakes"}}
     )
+
+
+def test_the_manual_names_every_key_fault_and_event():
+    manual = (Path(__file__).parents[2] / "docs/simulator.md").read_text(encoding="utf-8")
+    tables = Scenario.model_json_schema()["$defs"].values()
+    names = {key for table in tables for key in table["properties"]}
+    names |= {*get_args(FaultKind), *get_args(Trouble), *get_args(Mistake)}
+    assert [name for name in names if f"`{name}`" not in manual] == []

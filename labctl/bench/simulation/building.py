@@ -48,7 +48,7 @@ def build_laboratory(
         cycle_s=scenario.gauge.cycle_s or _USUAL_CYCLE_S,
         syringe_ml=scenario.pump.syringe_ml if scenario.pump.driver == "new-era-syringe" else None,
         drivers={role: table.driver for role, table in tables.items()},
-        columns={role: keys["columns"] for role, keys in options.items() if "columns" in keys},
+        options=options,
         weights_g={
             (weight.marking, weight.nominal_g): weight.conventional_g
             for weight in weights
