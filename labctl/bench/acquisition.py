@@ -61,7 +61,11 @@ def roles_used(procedure: Procedure[Any], settings: BenchSettings) -> list[str]:
 
 
 def survey(instruments: Instruments, header: Header) -> Setup:
-    identities = instruments.connect_all()
+    return setup_of(instruments, header, instruments.connect_all())
+
+
+def setup_of(instruments: Instruments, header: Header, identities: dict[str, Identity]) -> Setup:
+    """From instruments that are connected already; it speaks to none."""
     drivers = instruments.drivers
     return Setup(
         day=instruments.local_time().date(),
@@ -70,8 +74,8 @@ def survey(instruments: Instruments, header: Header) -> Setup:
         equipment=header.equipment,
         identities=identities,
         gauge=cast(Gauge, drivers["gauge"]).facts,
-        balance=cast(Balance, drivers["balance"]).facts if "balance" in drivers else None,
-        pump=instruments.pump.facts if "pump" in drivers else None,
+        balance=cast(Balance, drivers["balance"]).facts if "balance" in identities else None,
+        pump=instruments.pump.facts if "pump" in identities else None,
     )
 
 

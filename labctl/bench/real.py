@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from drivers.errors import PortError
 from drivers.opening import durable_address, open_port
@@ -17,7 +17,7 @@ from labctl.bench.inbox import Inbox
 from labctl.bench.settings import BenchSettings
 from labctl.errors import InputError
 
-# Long enough for a console that is only glancing at the instruments to let go.
+# Long enough for a console that is only looking at the instruments to let go.
 _PATIENCE_S = 5.0
 
 
@@ -54,16 +54,31 @@ def durable_addresses(settings: BenchSettings) -> dict[str, str]:
 @contextmanager
 def claim_bench(settings: BenchSettings) -> Iterator[None]:
     """A bench is known by its gauge's port, whichever file or database names it."""
-    port = settings.gauge.port
-    digest = hashlib.sha256((durable_address(port) or port).encode()).hexdigest()[:16]
-    lock = FileLock(Path(tempfile.gettempdir(), f"labctl-bench-{digest}.lock"), mode=0o666)
+    lock = _lock(settings, "bench")
     try:
-        lock.acquire(timeout=_PATIENCE_S)
+        with _lock(settings, "queue").acquire(timeout=_PATIENCE_S):
+            lock.acquire(timeout=_PATIENCE_S)
     except Timeout:
         raise InputError(
-            f"The bench is in use: another labctl has the gauge on {port}. Wait for it, or stop it."
+            f"The bench is in use: another labctl has the gauge on {settings.gauge.port}. "
+            "Wait for it, or stop it."
         ) from None
     try:
         yield
     finally:
         lock.release()
+
+
+def bench_is_awaited(settings: BenchSettings) -> bool:
+    """Whether someone waits in `claim_bench`, so that one who only looks can make way."""
+    try:
+        with _lock(settings, "queue").acquire(timeout=0):
+            return False
+    except Timeout:
+        return True
+
+
+def _lock(settings: BenchSettings, kind: str) -> BaseFileLock:
+    port = settings.gauge.port
+    digest = hashlib.sha256((durable_address(port) or port).encode()).hexdigest()[:16]
+    return FileLock(Path(tempfile.gettempdir(), f"labctl-{kind}-{digest}.lock"), mode=0o666)

@@ -15,6 +15,7 @@ from labctl.bench.place import local_now, make_header, surroundings_for
 from labctl.bench.procedure import Outline, Plan
 from labctl.bench.recorder import Recorder
 from labctl.bench.request import Request
+from labctl.bench.room import ROOM_ROLES
 from labctl.bench.runner import ignore
 from labctl.bench.setup import Setup
 from labctl.bench.standards import objections
@@ -34,6 +35,17 @@ class Health:
     values: dict[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     trouble: str = ""
+
+
+@dataclass(frozen=True)
+class Preview:
+    setup: Setup
+    outline: Outline
+    objections: list[str]
+
+    @property
+    def seconds(self) -> float:
+        return sum(step.seconds for step in self.outline.steps)
 
 
 class Survey:
@@ -63,6 +75,21 @@ class Survey:
         except InstrumentError as error:
             self.instruments.disconnect(role)
             return Health(role, port, self._identities.pop(role, None), trouble=str(error))
+
+    def preview(self, request: Request, records: Records) -> Preview:
+        """What a run would need and take, or the `InputError` that would stop it.
+
+        It speaks to no instrument, so it may be called while another thread looks.
+        """
+        header = make_header(request, records)
+        procedure, plan = header.procedure_and_plan()
+        roles, known = acquisition.roles_used(procedure, header.settings), dict(self._identities)
+        if missing := [role for role in roles if role not in (*known, *ROOM_ROLES)]:
+            raise InputError(f"This needs the {missing[0]} instrument, which has not answered yet.")
+        identities = {role: known[role] for role in roles if role in known}
+        setup = acquisition.setup_of(self.instruments, header, identities)
+        outline = procedure.outline(plan, setup)
+        return Preview(setup, outline, objections(setup, outline, local_now().date()))
 
     def _read(self, role: str) -> dict[str, Any]:
         driver = self.instruments.drivers[role]
@@ -97,17 +124,6 @@ _UNITS = {
 }
 
 
-@dataclass(frozen=True)
-class Preview:
-    setup: Setup
-    outline: Outline
-    objections: list[str]
-
-    @property
-    def seconds(self) -> float:
-        return sum(step.seconds for step in self.outline.steps)
-
-
 @contextmanager
 def surveying(request: Request, inbox: Inbox | None = None) -> Iterator[Survey]:
     """Hold the request's bench; its procedure and plan do not matter."""
@@ -115,34 +131,11 @@ def surveying(request: Request, inbox: Inbox | None = None) -> Iterator[Survey]:
     with Records(None) as nowhere:
         header = make_header(bare, nowhere)
     speed = request.simulation.speed if request.simulation else None
-    roles = list(header.settings.instruments())
-    with _unrecorded(header, roles, inbox or Inbox(), speed) as instruments:
-        yield Survey(instruments, header)
-
-
-def preview(request: Request, records: Records) -> Preview:
-    """What a run would need and how long it would take, or the `InputError` that would stop it."""
-    header = make_header(request, records)
-    procedure, plan = header.procedure_and_plan()
-    roles = acquisition.roles_used(procedure, header.settings)
-    with _unrecorded(header, roles, Inbox(), None) as instruments:
-        try:
-            setup = acquisition.survey(instruments, header)
-        except InstrumentError as error:
-            raise InputError(str(error)) from error
-    outline = procedure.outline(plan, setup)
-    return Preview(setup, outline, objections(setup, outline, setup.day))
-
-
-@contextmanager
-def _unrecorded(
-    header: Header, roles: list[str], inbox: Inbox, speed: float | None
-) -> Iterator[Instruments]:
-    start = local_now()
+    inbox, start = inbox or Inbox(), local_now()
     with surroundings_for(header, inbox, start, speed=speed) as outside:
         tape = Recorder(NoJournal(), outside, inbox, ignore, start=start, start_s=0, watched=False)
-        instruments = Instruments(tape, header.settings, roles)
+        instruments = Instruments(tape, header.settings, header.settings.instruments())
         try:
-            yield instruments
+            yield Survey(instruments, header)
         finally:
             instruments.close()

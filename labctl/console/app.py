@@ -1,5 +1,6 @@
 """The console's routes, put together behind the guard."""
 
+import mimetypes
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -30,6 +31,9 @@ def create_app(station: Station, access: Access) -> ASGIApp:
         ],
         exception_handlers=dict.fromkeys((HTTPException, LabctlError, Exception), _explain),
     )
+    # On some Windows computers the registry calls scripts plain text, which no browser will run.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     app.state.station = station
     return Guard(app, access)
 

@@ -11,11 +11,12 @@ from labctl.console.traces import Traces
 from labctl.results import Figure, Series
 
 _MOST_ERRORS = 400
+_MOST_TAKEN = 4
 _MOST_WARNINGS = 2
 
 
 class Scene:
-    """`alarm` is a warning that someone must act on. It stays for the rest of the run."""
+    """`taken` has the newest first. An `alarm` must be acted on, and stays to the end."""
 
     def __init__(self) -> None:
         self.time_s = 0.0
@@ -23,7 +24,7 @@ class Scene:
         self.step: events.StepBegan | None = None
         self.prompted: events.Prompted | None = None
         self.traces = Traces()
-        self.taken: events.Taken | None = None
+        self.taken: deque[events.Taken] = deque(maxlen=_MOST_TAKEN)
         self.room: events.RoomSampled | None = None
         self.pump: events.PumpChanged | None = None
         self.warnings: deque[tuple[float, str]] = deque(maxlen=_MOST_WARNINGS)
@@ -73,7 +74,7 @@ class Scene:
             case events.Live():
                 self.traces.add(self.time_s, event)
             case events.Taken(provisional=so_far):
-                self.taken = event
+                self.taken.appendleft(event)
                 if so_far and math.isfinite(so_far.at + so_far.error):
                     self._errors.append(so_far)
             case events.RoomSampled():

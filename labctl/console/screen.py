@@ -20,7 +20,7 @@ def screen(scene: Scene, now_s: float, **context: object) -> View:
             "traces": scene.traces.plots(),
             "errors": [errors.model_dump()] if errors else [],
         },
-        "taken": scene.taken and scene.taken.entry,
+        "taken": scene.taken[0].entry if scene.taken else 0,
         "question": scene.prompted.number if scene.prompted and scene.prompted.needs_answer else 0,
         "alarm": bool(scene.alarm),
     }

@@ -3,7 +3,7 @@
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from labctl.bench.acquisition import describe
-from labctl.console.wording import clock, duration
+from labctl.console.wording import clock, duration, unbroken
 from labctl.metrology.weights import mass_text
 from labctl.reports import tables
 
@@ -24,6 +24,7 @@ _TEMPLATES.filters |= {
     "minute": lambda time: f"{time:%Y-%m-%d %H:%M}",
     # Jinja's own `capitalize` would spoil the rest: "5 mL" must not become "5 ml".
     "sentence": lambda text: text[:1].upper() + text[1:],
+    "unbroken": unbroken,
 }
 _TEMPLATES.globals["tables"] = tables
 

@@ -10,7 +10,7 @@ from labctl.results import Figure, Series
 
 _MOST_TRACES = 8
 _MOST_POINTS = 240
-_POINTS_AT_A_BAND = 16
+_POINTS_AT_A_BAND = 10
 # Loads are thousands of bands apart, so a plot with a band shows only the last of the approach.
 _BANDS_IN_VIEW = 5
 
@@ -22,20 +22,24 @@ class Trace:
     points: deque[tuple[float, float]] = field(default_factory=lambda: deque(maxlen=_MOST_POINTS))
 
     def series(self, now_s: float, *, is_alone: bool) -> list[Series]:
-        band = self.latest.band if is_alone else None
-        points = list(self.points)[-_POINTS_AT_A_BAND if band else 0 :]
-        x = tuple(round(time_s - now_s, 1) for time_s, _ in points)
-        y = tuple(value for _, value in points)
-        line = Series(label=self.latest.name, kind="line", x=x, y=y)
-        if not (band and points):
-            return [line]
+        band, points = self.latest.band, [(round(t - now_s, 1), y) for t, y in self.points]
+        if not (band and points and is_alone):
+            return [self._line(points)]
+        points = points[-_POINTS_AT_A_BAND:]
+        span = (min(points[0][0], -1.0), 0.0)
+        low, high = _around_band(self.latest) or (-math.inf, math.inf)
+        arrival = max((i for i, (_, y) in enumerate(points) if not low <= y <= high), default=0)
+        line = self._line(points[arrival:])
         middle, half = (band[0] + band[1]) / 2, (band[1] - band[0]) / 2
-        span = (min(x[0], -1.0), 0.0)
         return [
             Series(label="", kind="band", x=span, y=(middle, middle), spread=(half, half)),
             line,
             line.model_copy(update={"kind": "points"}),
         ]
+
+    def _line(self, points: list[tuple[float, float]]) -> Series:
+        x, y = tuple(x for x, _ in points), tuple(y for _, y in points)
+        return Series(label=self.latest.name, kind="line", x=x, y=y)
 
 
 class Traces:

@@ -1,5 +1,6 @@
 """A newcomer's hands on the simulated bench."""
 
+from labctl.bench.history import History
 from labctl.bench.prompts import Load, NumberField, Position
 from labctl.bench.request import Simulation
 from labctl.bench.simulation import SimulatedSurroundings
@@ -36,6 +37,10 @@ class Trainer:
         self.bench = surroundings
         self.set(self.speed, by_hand=self.by_hand)
 
+    def lay_out(self, history: History) -> None:
+        """If the run needs any weight, all are at hand, so that one can take the wrong one."""
+        self.weights = history.header.equipment.weights if history.admissions[-1].weights else ()
+
     def set(self, speed: float, *, by_hand: bool) -> None:
         self.speed, self.by_hand = speed, by_hand
         if not by_hand:
@@ -47,7 +52,7 @@ class Trainer:
         standing = self.standing
         markings = {*standing.weights, marking} if on else standing.weights.keys() - {marking}
         weights = {w.marking: w.nominal_g for w in self.weights if w.marking in markings}
-        self._put(Load(weights=weights, position=standing.position))
+        self._put(Load(weights=weights, position=standing.position if weights else "centre"))
 
     def shift(self, position: Position) -> None:
         self._put(Load(weights=self.standing.weights, position=position))

@@ -1,7 +1,9 @@
-"""What a page is given, and the two ways in which one is served."""
+"""What a page is given, what it gives back, and the two ways in which it is served."""
 
+import mimetypes
 from collections.abc import Callable
 from dataclasses import dataclass
+from urllib.parse import quote
 
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
@@ -63,6 +65,11 @@ class Visit:
 
 def go_to(path: str) -> Response:
     return RedirectResponse(path, 303)
+
+
+def attachment(name: str, content: bytes) -> Response:
+    headers = {"Content-Disposition": f'attachment; filename="{quote(name)}"'}
+    return Response(content, headers=headers, media_type=mimetypes.guess_type(name)[0])
 
 
 def page(path: str, respond: Callable[[Visit], Response], method: str = "GET") -> Route:

@@ -1,4 +1,13 @@
-"""Times in the words that the screens use."""
+"""Times and quantities in the words that the screens use."""
+
+import re
+
+_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(?:k?g|mg|mm|mL|s|min)\b)")
+
+
+def unbroken(text: str) -> str:
+    """Keeps each number on one line with its unit."""
+    return _BEFORE_A_UNIT.sub("\N{NO-BREAK SPACE}", text)
 
 
 def duration(seconds: float) -> str:

@@ -12,7 +12,7 @@ from labctl.certificates import Files, Particulars
 from labctl.certificates.particulars import Rule
 from labctl.certificates.store import in_force
 from labctl.console.forms import LONGEST_TEXT
-from labctl.console.visit import Visit, go_to, page
+from labctl.console.visit import Visit, attachment, go_to, page
 from labctl.errors import InputError
 from labctl.files import validate
 from labctl.records import Session
@@ -20,7 +20,6 @@ from labctl.records import Session
 _TEXTS = ("customer", "customer_address", "item", "order", "place", "before")
 _LIMIT = NumberField(name="limit", label="Limit", unit="", low=1e-6, high=1e6)
 _GUARD = NumberField(name="guard_factor", label="Guard band", unit="× U", low=0.01, high=10)
-_MEDIA = {"pdf": "application/pdf", "xml": "application/xml"}
 
 
 def begin(visit: Visit) -> Response:
@@ -55,14 +54,10 @@ def submit(visit: Visit) -> Response:
 
 def download(visit: Visit) -> Response:
     number, kind = visit.request.path_params["number"], visit.request.path_params["kind"]
-    if kind not in _MEDIA:
+    if kind not in ("pdf", "xml"):
         raise HTTPException(404, "A certificate is a .pdf and an .xml file.")
     files = certificates.fetch(visit.records, number)
-    return Response(
-        files.pdf if kind == "pdf" else files.dcc,
-        media_type=_MEDIA[kind],
-        headers={"Content-Disposition": f'attachment; filename="{files.stem}.{kind}"'},
-    )
+    return attachment(f"{files.stem}.{kind}", files.pdf if kind == "pdf" else files.dcc)
 
 
 def _show(

@@ -1,7 +1,10 @@
 """The list of sessions, one session, and carrying on with one that stopped early."""
 
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
 from labctl.bench.history import History
@@ -9,8 +12,10 @@ from labctl.console.launching import launch
 from labctl.console.links import linked_figure
 from labctl.console.paging import page_of
 from labctl.console.trainer import suggest_training
-from labctl.console.visit import Visit, go_to, page
+from labctl.console.visit import Visit, attachment, go_to, page
+from labctl.exchange import export_session
 from labctl.records import Session
+from labctl.reports.tables import file_stem
 
 _SESSIONS_A_PAGE = 50
 
@@ -38,6 +43,16 @@ def resume(visit: Visit) -> Response:
     return go_to("/run") if has_begun else overview(visit)
 
 
+def export(visit: Visit) -> Response:
+    session, kind = visit.session(), visit.request.path_params["kind"]
+    if kind not in ("xlsx", "zip"):
+        raise HTTPException(404, "A session is exported as .xlsx or .zip.")
+    with TemporaryDirectory() as folder:
+        path = Path(folder, f"{file_stem(session.name)}.{kind}")
+        export_session(visit.records, session.name, path)
+        return attachment(path.name, path.read_bytes())
+
+
 def _has(session: Session, words: list[str]) -> bool:
     text = " ".join(
         (
@@ -53,4 +68,5 @@ ROUTES = (
     page("/sessions", listing),
     page("/sessions/{session}", overview),
     page("/sessions/{session}", resume, "POST"),
+    page("/sessions/{session}/export.{kind}", export),
 )

@@ -34,16 +34,18 @@ def start(visit: Visit) -> Response:
 
 def instruments(visit: Visit) -> Response:
     try:
-        return visit.show("parts/instruments.html", healths=visit.station.glance())
+        return visit.show("parts/instruments.html", lookout=visit.station.lookout())
     except LabctlError as error:
         return visit.show("parts/trouble.html", message=str(error))
 
 
 def outline(visit: Visit) -> Response:
     try:
-        return visit.show("parts/outline.html", preview=visit.station.preview(_request(visit)))
+        request, survey = _request(visit), visit.station.lookout().survey
+        preview = survey.preview(request, visit.records) if survey else None
     except LabctlError as error:
         return visit.show("parts/trouble.html", message=str(error))
+    return visit.show("parts/outline.html", preview=preview)
 
 
 def _start_page(visit: Visit) -> Response:

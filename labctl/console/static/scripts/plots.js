@@ -71,21 +71,24 @@ function traces(figure, theme) {
 
 function layout(figure, theme, data) {
   const axis = (label) => ({
-    title: { text: inert(label), standoff: theme.size / 2 }, automargin: true, nticks: 7,
-    gridcolor: theme.rule, zerolinecolor: theme.soft, exponentformat: "power", fixedrange: theme.isStill,
+    title: { text: inert(label), standoff: theme.size / 2 }, automargin: true, nticks: 6,
+    gridcolor: theme.rule, zerolinecolor: theme.soft, exponentformat: "power", minexponent: 6,
   });
   const ticks = figure.x_ticks.length
-    ? { tickvals: [...figure.x_ticks.keys()], ticktext: figure.x_ticks.map(inert), zeroline: false }
+    ? { tickvals: [...figure.x_ticks.keys()], ticktext: figure.x_ticks.map(inert) }
     : {};
+  const nticks = Math.min(8, Math.round(theme.width / theme.size / 4.5));
   const named = data.filter(({ showlegend }) => showlegend);
   return {
-    xaxis: { ...axis(figure.x_label), zeroline: false, ...ticks },
+    width: theme.width, height: theme.height,
+    xaxis: { ...axis(figure.x_label), zeroline: false, nticks, ...ticks },
     yaxis: { ...axis(figure.y_label), range: figure.y_range ?? undefined },
     showlegend: named.length > 1 || named.some((each) => each.error_y),
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
     margin: { l: 10, r: theme.size, t: 10, b: 10 },
     font: { family: theme.family, size: theme.size, color: theme.soft },
     paper_bgcolor: "transparent", plot_bgcolor: "transparent", bargap: 0.05, hovermode: "closest",
+    separators: ".\u202f", // To half of the world, 10,000 is ten.
   };
 }
 
@@ -95,21 +98,28 @@ function themeOf(element) {
   return {
     colours: read("--series").split(/\s+/), soft: read("--soft"), rule: read("--rule"),
     family: style.fontFamily, size: parseFloat(style.fontSize),
+    width: element.clientWidth, height: element.clientHeight,
   };
 }
 
+// Type is sized by the window, so a plot whose room has changed is drawn afresh.
+const redraws = new WeakMap();
 const resizing = new ResizeObserver((changes) => {
-  for (const { target } of changes) if (target.offsetParent) window.Plotly.Plots.resize(target);
+  for (const { target } of changes) if (target.offsetParent) redraws.get(target)();
 });
 
-// A `isStill` plot takes no clicks and cannot be zoomed, as suits one that is redrawn all the time.
+// A plot that `isStill` takes no clicks and cannot be zoomed, as suits one that keeps changing.
 export async function draw(element, figure, { isStill = false } = {}) {
   const Plotly = await plotly();
-  const theme = { ...themeOf(element), isStill, clips: Boolean(figure.y_range) };
-  const data = traces(figure, theme);
-  const isNew = !element.data;
-  const config = { displayModeBar: false, staticPlot: isStill, showTips: false };
-  await Plotly.react(element, data, layout(figure, theme, data), config);
+  const isNew = !redraws.has(element);
+  const redraw = () => {
+    const theme = { ...themeOf(element), clips: Boolean(figure.y_range) };
+    const data = traces(figure, theme);
+    const config = { displayModeBar: false, staticPlot: isStill, showTips: false };
+    return Plotly.react(element, data, layout(figure, theme, data), config);
+  };
+  redraws.set(element, redraw);
+  await redraw();
   if (!isNew) return;
   resizing.observe(element);
   element.on("plotly_click", ({ points: [point] }) => {

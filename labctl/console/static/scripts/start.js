@@ -4,8 +4,8 @@ import { sendFormsOnce } from "./forms.js";
 import { pause, post } from "./link.js";
 import { watchStatus } from "./status.js";
 
-const GLANCE_EVERY_MS = 2000;
-const GLANCE_OLD_AFTER_MS = 10_000;
+const LOOK_EVERY_MS = 500;
+const FAULT = '<p class="notice">A fault in labctl itself. See its terminal.</p>';
 
 const form = document.getElementById("start");
 const outline = document.getElementById("outline");
@@ -14,7 +14,8 @@ let latestChoice = 0;
 
 async function fragment(address, fields) {
   try {
-    return await (await post(address, fields)).text();
+    const response = await post(address, fields);
+    return response.ok ? await response.text() : FAULT;
   } catch {
     return null; // The status line says that the connection is lost.
   }
@@ -36,20 +37,17 @@ async function showOutline() {
 }
 
 async function watchInstruments() {
-  const troubles = () => instruments.querySelectorAll(".notice").length;
-  let ageing;
+  const answering = () => instruments.querySelectorAll("[data-identified]").length;
   for (;;) {
     // A tab that nobody sees leaves the ports alone.
-    const html = document.hidden || form.ariaBusy ? null : await fragment("/instruments", {});
+    const html = document.hidden ? null : await fragment("/instruments", {});
+    instruments.classList.toggle("old", html === null);
     if (html !== null) {
-      const before = troubles();
+      const before = answering();
       instruments.innerHTML = html;
-      if (troubles() < before) showOutline();
-      instruments.classList.remove("old");
-      clearTimeout(ageing);
-      ageing = setTimeout(() => instruments.classList.add("old"), GLANCE_OLD_AFTER_MS);
+      if (answering() !== before) showOutline();
     }
-    await pause(GLANCE_EVERY_MS);
+    await pause(LOOK_EVERY_MS);
   }
 }
 
