@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from labctl.certificates.capability import Floors
+from labctl.certificates.capability import Floors, at_least
 from labctl.reports.budgets import budget_table, result_sentence, validation_sentence
 from labctl.results import Cell, Result, Table
 from labctl.uncertainty.budget import Budget, BudgetLine
@@ -27,15 +27,16 @@ def calculated_U(budget: Budget) -> float:
 
 
 def stated_budgets(result: Result, floors: Floors) -> list[StatedBudget]:
-    first = result.tables[0]
-    return [
-        _stated(budget, point.label, floors.stated(calculated_U(budget), budget.unit, first, index))
-        for index, point in enumerate(result.points)
-        for budget in point.budgets
-    ]
+    stated = []
+    for index, point in enumerate(result.points):
+        for budget in point.budgets:
+            either = (budget.U, calculated_U(budget))
+            floor = max(floors.under(U, budget.unit, result.tables[0], index) for U in either)
+            stated.append(_stated(budget, point.label, floor))
+    return stated
 
 
-def _stated(budget: Budget, label: str, U: float) -> StatedBudget:
+def _stated(budget: Budget, label: str, floor: float) -> StatedBudget:
     title = budget.title or _in_words(budget.measurand)
     title = title if label in title else f"{title} at {label}"
     # A word takes a capital; a symbol such as k or dT must keep its case.
@@ -44,7 +45,7 @@ def _stated(budget: Budget, label: str, U: float) -> StatedBudget:
     rows = tuple(
         row | _shortened(line, budget) for row, line in zip(table.rows, budget.lines, strict=True)
     )
-    note = _sentence(budget, U)
+    note = _sentence(budget, floor)
     return StatedBudget(budget, table.model_copy(update={"rows": rows, "note": note}))
 
 
@@ -59,14 +60,18 @@ def _shortened(line: BudgetLine, budget: Budget) -> dict[str, Cell]:
     return cells
 
 
-def _sentence(budget: Budget, U: float) -> str:
+def _sentence(budget: Budget, floor: float) -> str:
     named = budget.model_copy(update={"measurand": _in_words(budget.measurand)})
-    if calculated_U(budget) != U:
-        u = f"{rounded_text(budget.u, budget.u)} {budget.unit}"
-        return (
-            f"{named.measurand} = {statement(budget.value, U, budget.unit)}. The CMC is stated, "
-            f"as the calculated U is smaller (u = {u})."
+    calculated = calculated_U(budget)
+    U = at_least(calculated, floor)
+    if calculated != U or at_least(budget.U, floor) != budget.U:
+        why = (
+            "Monte Carlo's U is stated, as the GUM's lies below the CMC"
+            if calculated == U
+            else "The CMC is stated, as the calculated U is smaller"
         )
+        u = f"{rounded_text(budget.u, budget.u)} {budget.unit}"
+        return f"{named.measurand} = {statement(budget.value, U, budget.unit)}. {why} (u = {u})."
     trials = budget.monte_carlo
     return result_sentence(named) + (f" {validation_sentence(budget, trials)}" if trials else "")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, Context, Decimal
 
 from labctl.bench.settings import Capability
-from labctl.results import Cell, Column, Figure, Result, Table
+from labctl.results import Cell, Figure, Result, Table
 from labctl.uncertainty.rounding import rounded_text
 
 PERCENT = "%"
@@ -27,7 +27,7 @@ class Floors:
 
     capabilities: Sequence[Capability]
     raised: set[tuple[str, int, str]] = field(default_factory=set)
-    _replaced: dict[Decimal, float] = field(default_factory=dict)
+    _of_U: dict[Decimal, float] = field(default_factory=dict)
     _of_row: dict[tuple[str, int, str], float] = field(default_factory=dict)
 
     def apply(self, result: Result) -> Result:
@@ -44,33 +44,40 @@ class Floors:
             update={"tables": tables, "figures": figures, "formulas": formulas}
         )
 
-    def stated(self, U: float, unit: str, first: Table, index: int) -> float:
-        """What may be stated for a budget of the point that has this row in the first table."""
+    def under(self, U: float, unit: str, first: Table, index: int) -> float:
+        """The floor for a budget of the point that has this row in the first table."""
         if (floor := self._of_row.get((first.key, index, unit))) is not None:
-            return _at_least(U, floor)
-        return _at_least(self._following(U), self._floor(first, first.rows[index], unit))
+            return floor
+        return max(self._known(U), self._floor(first, first.rows[index], unit))
 
-    def _following(self, U: float) -> float:
-        """A U that stands in a table is stated elsewhere as it is there."""
-        return self._replaced.get(_denoised(U), U)
+    def _known(self, U: float) -> float:
+        """A U keeps the floor that it had in an earlier table, which may know the point's size."""
+        return self._of_U.get(_denoised(U), 0.0)
 
     def _table(self, table: Table) -> Table:
-        rows = tuple(self._row(table, index) for index in range(len(table.rows)))
-        return table.model_copy(update={"rows": rows})
+        floors = [self._row_floors(table, row) for row in table.rows]
+        rows = [self._row(table, index, found) for index, found in enumerate(floors)]
+        return table.model_copy(update={"rows": tuple(rows)})
 
-    def _row(self, table: Table, index: int) -> dict[str, Cell]:
-        row = dict(table.rows[index])
-        # A U may have no column of its own, and only say how another is rounded.
-        units = {c.uncertainty: c.unit for c in table.columns if c.uncertainty}
+    def _row_floors(self, table: Table, row: dict[str, Cell]) -> dict[str, float]:
+        units = units_of_uncertainties(table)
         calculated = {key: U for key in units if (U := number(row.get(key))) is not None}
-        floors = {key: self._floor(table, row, units[key]) for key in calculated}
+        floors = {
+            key: max(self._floor(table, row, units[key]), self._known(U))
+            for key, U in calculated.items()
+        }
         _share_with_relative_form(floors, calculated, units)
-        for key, U in calculated.items():
-            self._of_row[table.key, index, units[key]] = floors[key]
-            if (stated := _at_least(U, floors[key])) != U:
-                row[key] = self._replaced[_denoised(U)] = stated
-                row |= {c.key: None for c in table.columns if _is_end_of_interval(c, key)}
+        return floors
+
+    def _row(self, table: Table, index: int, floors: dict[str, float]) -> dict[str, Cell]:
+        row, units = dict(table.rows[index]), units_of_uncertainties(table)
+        for key, floor in floors.items():
+            U = number(row[key]) or 0.0
+            self._of_row[table.key, index, units[key]] = self._of_U[_denoised(U)] = floor
+            row[key] = at_least(U, floor)
+            if row[key] != U:
                 self.raised.add((table.key, index, key))
+            row |= dict.fromkeys(_ends_of_narrower_interval(table, row, key, floor))
         return row
 
     def _floor(self, table: Table, row: dict[str, Cell], unit: str) -> float:
@@ -85,7 +92,9 @@ class Floors:
 
     def _figure(self, figure: Figure) -> Figure:
         series = tuple(
-            each.model_copy(update={"spread": tuple(map(self._following, each.spread))})
+            each.model_copy(
+                update={"spread": tuple(at_least(U, self._known(U)) for U in each.spread)}
+            )
             if each.spread and each.kind == "points"
             else each
             for each in figure.series
@@ -105,7 +114,7 @@ def _share_with_relative_form(
         floors |= {key: factor * calculated[key] for key in absolute + relative}
 
 
-def _at_least(U: float, floor: float) -> float:
+def at_least(U: float, floor: float) -> float:
     """U itself if it is printed no lower than the floor; otherwise the floor, rounded up."""
     least = _denoised(floor)
     if not floor or Decimal(rounded_text(U, U)) >= least:
@@ -118,6 +127,19 @@ def _denoised(value: float) -> Decimal:
     return _SIGNIFICANT.create_decimal_from_float(value)
 
 
-def _is_end_of_interval(column: Column, uncertainty: str) -> bool:
-    """The calculated interval would be narrower than ± CMC, so it is not stated."""
-    return column.uncertainty == uncertainty and column.key.startswith(_INTERVAL_ENDS)
+def units_of_uncertainties(table: Table) -> dict[str, str]:
+    """By key. A U may have no column of its own, and only say how another is rounded."""
+    return {column.uncertainty: column.unit for column in table.columns if column.uncertainty}
+
+
+def _ends_of_narrower_interval(
+    table: Table, row: dict[str, Cell], uncertainty: str, floor: float
+) -> list[str]:
+    """The keys of a calculated interval that is narrower than ± CMC, and so may not be stated."""
+    keys = [
+        column.key
+        for column in table.columns
+        if column.uncertainty == uncertainty and column.key.startswith(_INTERVAL_ENDS)
+    ]
+    ends = [end for key in keys if (end := number(row.get(key))) is not None]
+    return keys if ends and max(ends) - min(ends) < 2 * floor else []

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from labctl.bench.plugins import procedure_names
 from labctl.certificates.calibration import Calibration
+from labctl.certificates.capability import units_of_uncertainties
 from labctl.certificates.content import Content
 from labctl.certificates.traceability import standards
 from labctl.records import Records
@@ -49,12 +50,12 @@ def _idle_capabilities(content: Content) -> Iterator[str]:
     for capability in content.laboratory.cmc:
         if capability.procedure not in procedures:
             yield f"a known procedure for each CMC: there is no {capability.procedure!r}"
-    units = _units_of_uncertainties(content.main)
+    units = _units_in_use(content.main)
     for capability in content.main.floors.capabilities:
         if units and capability.unit not in units:
             yield f"a CMC in a unit of the results ({', '.join(units)}), not in {capability.unit!r}"
 
 
-def _units_of_uncertainties(calibration: Calibration) -> list[str]:
+def _units_in_use(calibration: Calibration) -> list[str]:
     tables = calibration.result.tables if calibration.result else ()
-    return sorted({c.unit for table in tables for c in table.columns if c.uncertainty})
+    return sorted({unit for table in tables for unit in units_of_uncertainties(table).values()})

@@ -215,6 +215,12 @@
   panic("unknown block", item.kind)
 }
 
+// The mark of the end never stands alone on a page.
+#let set-blocks(items, last: false) = {
+  for item in items.slice(0, -1) { set-block(item) }
+  block(sticky: last, above: if items.last().kind == "budget" { 5mm } else { 3mm }, set-block(items.last()))
+}
+
 // The cover
 
 #v(-9mm)
@@ -280,7 +286,7 @@
 })
 
 #pagebreak()
-#for item in data.body { set-block(item) }
+#set-blocks(data.body, last: data.annex == ())
 
 #if data.annex != () {
   pagebreak()
@@ -290,7 +296,7 @@
     Each budget lists the input quantities with their standard uncertainties _u_ and degrees of
     freedom _ν_. A contribution is _u_ times the sensitivity; a share is a part of the combined variance.
   ]
-  for item in data.annex { set-block(item) }
+  set-blocks(data.annex, last: true)
 }
 
 #block(above: 8mm, width: 100%, grid(

@@ -59,7 +59,8 @@ def uncertainty_statement(content: Content) -> list[str]:
         sentences.append(
             "No U is stated below the laboratory's calibration and measurement capability (CMC), "
             f"which is, {'; and, '.join(map(_capability, capabilities))}. Where the calculated U "
-            "is smaller, the CMC is stated in its place, and the coverage probability is greater."
+            "is smaller, the CMC is stated in its place, and the coverage probability is greater. "
+            "An interval narrower than ± CMC is left out."
         )
     return sentences
 

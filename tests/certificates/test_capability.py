@@ -9,7 +9,9 @@ from labctl.certificates import Particulars, draft
 from labctl.certificates.capability import Floors
 from labctl.reports.tables import stated_rows
 from labctl.results import Column, Figure, Result, Series, Table
+from tests.benches import calibrate
 from tests.certificates.reading import Dcc, Pdf, dcc_of
+from tests.plans import SHORT_INTENSITY
 
 COLUMNS = (
     Column(key="load", heading="Load", unit="g"),
@@ -17,11 +19,18 @@ COLUMNS = (
     Column(key="U", heading="U", unit="g", uncertainty="U"),
     Column(key="U_percent", heading="U", unit="%", uncertainty="U_percent"),
     Column(key="low_g", heading="From", unit="g", uncertainty="U"),
+    Column(key="high_g", heading="To", unit="g", uncertainty="U"),
 )
 
 
 def floored(U, **cmc):
-    row = {"load": 1000, "error": 0.12345, "U": U, "U_percent": U / 10, "low_g": 0.12345 - U}
+    row = {
+        "load": 1000,
+        "error": 0.12345,
+        "U": U,
+        "U_percent": U / 10,
+    }
+    row |= {"low_g": 0.12345 - U, "high_g": 0.12345 + U}
     bars = Series(label="", kind="points", x=(1000,), y=(0.12345,), spread=(U,))
     result = Result(
         title="",
@@ -37,11 +46,11 @@ def floored(U, **cmc):
 @pytest.mark.parametrize(
     ("U", "cmc", "row"),
     [
-        (0.7, {"absolute": 0.5}, ["1000", "0.12", "0.70", "0.070", "-0.58"]),
-        (0.03, {"absolute": 0.5}, ["1000", "0.12", "0.50", "0.050", "–"]),
-        (0.3, {"absolute": 0.4, "relative": 2e-4}, ["1000", "0.12", "0.60", "0.060", "–"]),
-        (0.504, {"absolute": 0.503}, ["1000", "0.12", "0.51", "0.051", "–"]),
-        (0.3, {"unit": "%", "absolute": 0.2}, ["1000", "0.1", "2.0", "0.20", "–"]),
+        (0.7, {"absolute": 0.5}, ["1000", "0.12", "0.70", "0.070", "-0.58", "0.82"]),
+        (0.03, {"absolute": 0.5}, ["1000", "0.12", "0.50", "0.050", "–", "–"]),
+        (0.3, {"absolute": 0.4, "relative": 2e-4}, ["1000", "0.12", "0.60", "0.060", "–", "–"]),
+        (0.504, {"absolute": 0.503}, ["1000", "0.12", "0.51", "0.051", "-0.38", "0.63"]),
+        (0.3, {"unit": "%", "absolute": 0.2}, ["1000", "0.1", "2.0", "0.20", "–", "–"]),
     ],
 )
 def test_the_value_is_rounded_to_the_U_that_is_stated(U, cmc, row):
@@ -90,3 +99,12 @@ def test_a_cmc_that_matches_nothing_is_not_ignored(
 ):
     laboratory = Laboratory(cmc=[Capability(procedure=procedure, unit=unit, absolute=1)])
     assert fault in draft(records, after, Particulars(laboratory=laboratory)).missing[-1]
+
+
+def test_a_floor_in_percent_reaches_the_monte_carlo_table():
+    """That table has no relative form and no size of the point: it learns both from the first."""
+    run = calibrate("intensity", SHORT_INTENSITY | {"trials": 20_000})
+    result = Floors([Capability(procedure="intensity", unit="%", absolute=50)]).apply(run.result)
+    (row,) = next(t.rows for t in result.tables if "Monte Carlo" in t.title and "h" not in t.title)
+    assert row["U_gum"] == pytest.approx(run.points[0]["reference_mm"] / 2, rel=0.1)
+    assert (row["low_end"], row["high_end"]) == (None, None)
