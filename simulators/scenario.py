@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 Role = Literal["gauge", "balance", "pump", "ambient", "pressure", "water"]
 Mistake = Literal["wrong weight", "forgotten weight", "missed placing"]
@@ -48,7 +48,7 @@ class GaugeScenario(Section):
     model: Literal["L200", "L400", "S", "200", "400"] | None = None
     adapter: Literal["direct", "uart", "liudr", "tekbox"] = "direct"
     address: str = Field("0", pattern=r"^[0-9A-Za-z]$")
-    serial: str = Field("SIM001", pattern=r"^[0-9A-Za-z]{1,13}$")
+    serial: str = Field("SIM001", pattern=r"^SIM[0-9A-Za-z]{0,10}$")
     cycle_s: float | None = Field(None, ge=0.01, le=60)
     intensity_unit: Literal["mm/min", "mm/h", "inch/min", "inch/h"] | None = None
     temperature_unit: Literal["C", "F"] = "C"
@@ -68,6 +68,11 @@ class GaugeScenario(Section):
     tip_ml: float = Field(10.0, ge=1, le=100)
     tip_s: float = Field(0.1, ge=0, le=5)
     total_mm: float = Field(12.5, ge=0, le=3000)
+
+    @field_validator("model", "address", mode="before")
+    @classmethod
+    def _with_or_without_quotes(cls, given: object) -> object:
+        return str(given) if type(given) is int else given
 
     @model_validator(mode="after")
     def _hardware_exists(self) -> Self:

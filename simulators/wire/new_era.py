@@ -96,6 +96,8 @@ class NewEra(Device):
         if not found or int(found[1] or 0) != self._address:
             return []
         if self._alarm:
+            if found[2].startswith("SAF"):  # nesp-lib expects even this alarm in the new framing
+                self._carry_out(found[2], time)
             said, self._alarm = f"A?{self._alarm}", ""
         else:
             result = self._carry_out(found[2], time)

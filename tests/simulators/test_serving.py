@@ -146,6 +146,16 @@ def test_the_example_scenario_is_valid_with_every_line_switched_on(here):
     )
 
 
+def test_a_scenario_takes_unquoted_numbers_but_cannot_pass_for_a_real_gauge(here):
+    path = Path("scenario.toml")
+    path.write_text('[gauge]\ndriver = "rain-e"\nmodel = 400\naddress = 1', encoding="utf-8")
+    gauge = load_scenario(path).gauge
+    assert (gauge.model, gauge.address) == ("400", "1")
+    path.write_text('[gauge]\nserial = "378742"', encoding="utf-8")
+    with pytest.raises(InputError, match="serial"):
+        load_scenario(path)
+
+
 def test_the_manual_names_every_key_fault_and_event():
     manual = (Path(__file__).parents[2] / "docs/simulator.md").read_text(encoding="utf-8")
     tables = Scenario.model_json_schema()["$defs"].values()
