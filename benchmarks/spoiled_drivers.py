@@ -28,7 +28,7 @@ def call_gauge(rig, random):
     if facts.wraps_at_mm:
         return call_tipping_gauge(rig, random)
     grams = random.uniform(1000, 2000) + (3000 if rig.bench.tare_g < 3000 else 0)
-    rig.load(grams)
+    rig.bench.set_tare(rig.now(), grams)
     rig.sleep(random.choice((0.06, 0.3, 2)))
     reading = rig.driver.read()
     level_mm = EMPTY_MM + grams / rig.bench.hardware.model.grams_per_mm
@@ -74,8 +74,8 @@ def call_pump(rig, random):
     volume_ml, rate_ml_min = round(random.uniform(0.1, 4), 2), round(random.uniform(8, 25), 1)
     before_ml = flow.drawn_ml(rig.now())
     pump.dose(volume_ml, rate_ml_min)
-    if rig.flow_ml_min and not near(rig.flow_ml_min, rate_ml_min):
-        return f"{rig.flow_ml_min} mL/min for {rate_ml_min}"
+    if rig.outside.flow_ml_min and not near(rig.outside.flow_ml_min, rate_ml_min):
+        return f"{rig.outside.flow_ml_min} mL/min for {rate_ml_min}"
     if random.random() < 0.3:
         pump.stop()
         return "still running after stop" if flow.is_turning(rig.now()) else None

@@ -26,6 +26,7 @@ LATE_S = 10.0
 _MOST_DOUBT = 3
 _MOST_ANSWERS = 30
 _MOST_BYTES = 8192
+_LONGEST_FRAME = 512
 _LONGEST_REPLY_S = 4.0
 _SETTLING_S = 0.5
 
@@ -39,8 +40,9 @@ CRLF_LINES = lines(b"\r\n")
 
 
 def match(pattern: str, frame: bytes) -> re.Match[str]:
-    """Match the whole frame, or raise `Garbled`."""
-    if found := re.fullmatch(pattern, frame.decode("latin-1"), re.ASCII):
+    """Match the whole frame, or raise `Garbled`. Its length is bounded, and so is backtracking."""
+    text = frame.decode("latin-1")
+    if len(text) <= _LONGEST_FRAME and (found := re.fullmatch(pattern, text, re.ASCII)):
         return found
     raise Garbled(f"unexpected {shown(frame)}")
 

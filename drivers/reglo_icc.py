@@ -24,7 +24,7 @@ _CAUSES = {"C": "its cycle count is 0", "R": "the rate is too high", "V": "the v
 
 def frames(received: bytes) -> list[bytes]:
     """Data lines, and status bytes, which have no terminator. Events are dropped."""
-    *ended, rest = re.sub(rb"\^[UX][^\r\n]*\r\n|\x00", b"", received).split(b"\r\n")
+    *ended, rest = re.sub(rb"\^[UX][^\r\n]{0,60}\r\n|\x00", b"", received).split(b"\r\n")
     if rest.strip(b"*#+-"):
         return ended
     return ended + [bytes([status]) for status in rest]

@@ -1,4 +1,4 @@
-"""A healthy instrument of each kind, from the makers' manuals and the SDI-12 specification."""
+"""A healthy instrument of each kind, in the formats of its manual."""
 
 from binascii import crc_hqx
 

@@ -1,20 +1,29 @@
-"""One real driver on the wire of its simulator, in process."""
+"""One real driver on the wire of its simulator."""
 
 from datetime import UTC, datetime, timedelta
 
+from drivers.opening import open_port
 from labctl.bench.inbox import Inbox
 from labctl.bench.instruments import configure
 from labctl.bench.plugins import find_driver
 from labctl.bench.simulation import Scenario, SimulatedSurroundings, default_settings
+from labctl.bench.simulation.orders import obey, status
+from tests.drivers.wall_clock import WallClock
 
 START = datetime(2019, 7, 29, 23, 59, tzinfo=UTC)
 EMPTY_MM = 3.7
 # Nothing is noisy or slow to settle, so that the right reading is known to its last digit.
 QUIET = {
     "gauge": {"noise_g": 0, "settling_s": 0, "cycle_s": 0.05, "empty_mm": EMPTY_MM, "tip_s": 0},
-    "balance": {"noise_g": 0, "settling_s": 0, "adjusting_s": 3},
+    "balance": {"noise_g": 0, "settling_s": 0, "adjusting_s": 1},
     "pump": {"rate_error": 0, "rate_scatter": 0, "pulsation": 0},
-    "water": {"supply_evaporation_g_h": 0, "gauge_evaporation_g_h": 0, "line_ml": 0, "splash": 0},
+    "water": {
+        "supply_evaporation_g_h": 0,
+        "gauge_evaporation_g_h": 0,
+        "line_ml": 0,
+        "splash": 0,
+        "fall_s": 0,
+    },
 }
 
 # By name: the role, and what its section of the scenario says.
@@ -52,13 +61,13 @@ def scenario_with(*names, **sections):
     return scenario
 
 
-def make_driver(role, table, open_port, clock):
+def make_driver(role, table, opener, clock):
     options, line = configure(role, table, "The bench")
-    return find_driver(table.driver)(open_port(role, table.port, line), clock, options)
+    return find_driver(table.driver)(opener(role, table.port, line), clock, options)
 
 
 class Rig:
-    """Also the driver's clock. `bench` is the physics, and `options` go to the driver."""
+    """In process, and also the driver's clock. `bench` is the physics, and `options` go to the driver."""
 
     def __init__(self, name, seed=1, options=None, **sections):
         self.role = INSTRUMENTS[name][0]
@@ -73,13 +82,21 @@ class Rig:
     def local_time(self):
         return START + timedelta(seconds=self.now())
 
-    def load(self, grams):
-        self.bench.set_tare(self.now(), grams)
-
-    @property
-    def flow_ml_min(self):
-        return self.outside.flow_ml_min
-
-    def suffer(self, trouble, **details):
-        self.outside.trigger(trouble, self.role, **details)
+    def do(self, order):
+        """A line as `labctl simulate` takes it."""
+        obey(self.outside.laboratory, order.split())
         self.sleep(1e-6)
+
+    def status(self):
+        return status(self.bench, self.now())
+
+
+class ServedRig(WallClock):
+    """The same, through a real port of `labctl simulate`."""
+
+    def __init__(self, name, served, address=None):
+        self.role = INSTRUMENTS[name][0]
+        self.do, self.status = served.do, served.status
+        table = getattr(served.settings, self.role)
+        table = table.model_copy(update={"port": address or table.port})
+        self.driver = make_driver(self.role, table, open_port, self)

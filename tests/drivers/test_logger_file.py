@@ -11,7 +11,7 @@ from drivers.logger_file import LoggerFile, LoggerFileOptions
 from drivers.opening import open_port
 from tests.drivers.scripted import VirtualClock
 
-HEAD = "LAB 1\r\n00351871\r\nHC2-USB\r\n20190729\r\n"
+HEAD = "LAB 1\r\n00000871\r\nHC2-USB\r\n20190729\r\n"
 ROW = "10:00:03; 19,18; 66,86\r\n"
 
 
@@ -61,7 +61,7 @@ def room(tmp_path):
 def test_the_newest_row(room, text, encoding):
     room.write(text, encoding=encoding)
     logger = room.logger()
-    assert logger.connect() == Identity("", "HC2-USB", "00351871")
+    assert logger.connect() == Identity("", "HC2-USB", "00000871")
     assert logger.read() == Climate(19.18, 66.86)
 
 
@@ -137,7 +137,7 @@ def test_a_file_begun_anew_under_its_old_name(room):
 def test_another_loggers_file_is_not_taken(room):
     logger = room.connected(HEAD + ROW)
     room.write(HEAD.replace("871", "999") + ROW, "b.txt")
-    with pytest.raises(Refused, match="00351999, not 00351871"):
+    with pytest.raises(Refused, match="00000999, not 00000871"):
         logger.read()
 
 
