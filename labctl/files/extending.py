@@ -3,6 +3,7 @@
 import io
 import os
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -11,6 +12,8 @@ from labctl.files.numerals import COMMA
 from labctl.files.sheets import TextSheet, Worksheet
 from labctl.files.table import InputTable
 from labctl.files.text import quoted
+
+_LINES_A_WRITE = 10_000
 
 
 class NewColumn(NamedTuple):
@@ -81,26 +84,26 @@ def _header_cells(
 def _write_text(
     table: InputTable, sheet: TextSheet, columns: Sequence[NewColumn], mark: str, file: BinaryIO
 ) -> None:
-    lines, delimiter = sheet.lines.copy(), sheet.delimiter
-    always_quoted = table.header.toa5
-    header_widths = {row: len(cells) for row, cells in table.header.cells.items()}
-    width = max(*header_widths.values(), *set(table.row_widths))
+    delimiter, always_quoted = sheet.delimiter, table.header.toa5
+    header = [
+        (row, len(table.header.cells[row]), [_field(t, delimiter, always_quoted) for t in texts])
+        for row, texts in _header_cells(table, columns)
+    ]
+    fields = zip(*(_fields(each, delimiter, mark, always_quoted) for each in columns), strict=True)
+    body = zip(table.row_numbers, table.body.row_widths, fields, strict=True)
+    width = max({present for _, present, _ in header} | set(table.body.row_widths))
+    empty_cell = delimiter + _field("", delimiter, False)
 
-    def extend(row: int, cells_present: int, addition: str) -> None:
+    lines = sheet.lines.copy()
+    for row, present, added in chain(header, body):
         line = lines[row - 1]
         content = line.rstrip("\r\n")
-        padding = (delimiter + _field("", delimiter, False)) * (width - cells_present)
-        lines[row - 1] = f"{content}{padding}{delimiter}{addition}{line[len(content) :]}"
-
-    for row, texts in _header_cells(table, columns):
-        fields = (_field(text, delimiter, always_quoted) for text in texts)
-        extend(row, header_widths[row], delimiter.join(fields))
-    written = [_fields(column, delimiter, mark, always_quoted) for column in columns]
-    additions = map(delimiter.join, zip(*written, strict=True))
-    for row, present, addition in zip(table.row_numbers, table.row_widths, additions, strict=True):
-        extend(row, present, addition)
+        padding, ending = empty_cell * (width - present), line[len(content) :]
+        lines[row - 1] = f"{content}{padding}{delimiter}{delimiter.join(added)}{ending}"
     file.write(sheet.byte_order_mark)
-    file.write("".join(lines).encode(sheet.encoding, errors="replace"))
+    for start in range(0, len(lines), _LINES_A_WRITE):
+        text = "".join(lines[start : start + _LINES_A_WRITE])
+        file.write(text.encode(sheet.encoding, errors="replace"))
 
 
 def _fields(column: NewColumn, delimiter: str, mark: str, always_quoted: bool) -> list[str]:

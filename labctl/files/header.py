@@ -98,17 +98,15 @@ def _first_rows(sheet: Sheet) -> list[Row]:
 def _candidates(
     sheet: Sheet, rows: list[Row], expected: Sequence[str]
 ) -> Iterator[tuple[tuple[int, ...], Header]]:
-    holds_data = {
-        number: any(map(_is_datum, cells[:MAX_COLUMNS])) and not is_blank(cells)
-        for number, cells in rows
-    }
+    kept = [row for row in rows if not is_blank(row[1])]
+    holds_data = {number for number, cells in kept if any(map(_is_datum, cells[:MAX_COLUMNS]))}
     for place, (number, cells) in enumerate(rows):
-        if holds_data[number] and not _names_any(cells, expected):
+        if number in holds_data and not _names_any(cells, expected):
             continue
-        below = [row for row in rows[place + 1 :] if not is_blank(row[1])]
+        below = [row for row in kept if row[0] > number]
         units = below[:1] if below and _is_units_row(below[0][1]) else []
         below = below[len(units) :]
-        data = list(takewhile(lambda row: holds_data[row[0]], below))
+        data = list(takewhile(lambda row: row[0] in holds_data, below))
         header = _header(sheet, [rows[place], *units])
         found = sum(any(each.answers_to(name) for each in header.headings) for name in expected)
         if data or (found and below):

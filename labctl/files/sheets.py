@@ -27,6 +27,7 @@ Row = tuple[int, Sequence[Cell]]
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 # A file that passed twice through Windows' text mode ends its lines in CR CR LF.
 _LINE = re.compile(r"(?!\Z)[^\r\n]*+(?:\r{0,2}\n|\r|\Z)")
+_NO_LINE_ENDS = ("\r\r\n", *"\v\f\x1c\x1d\x1e\x85\u2028\u2029")
 _SEP_LINE = re.compile(r'"?sep=(.)"?[;,\t]*\s*', re.IGNORECASE)
 
 
@@ -80,7 +81,7 @@ def _text_sheets(decoded: Decoded, source: str) -> list[TextSheet]:
     text = decoded.text.rstrip("\x1a")  # DOS's end-of-file mark
     if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
         raise InputError(f"{source}: more than the limit of {MAX_ROWS} rows; split the file")
-    lines = _LINE.findall(text)
+    lines = _lines(text)
     if max(map(len, lines), default=0) > MAX_LINE_CHARACTERS:
         raise InputError(
             f"{source}: a line is longer than the limit of {MAX_LINE_CHARACTERS} characters"
@@ -90,6 +91,13 @@ def _text_sheets(decoded: Decoded, source: str) -> list[TextSheet]:
         TextSheet(source, lines, delimiter, decoded.encoding, decoded.byte_order_mark)
         for delimiter in ((declared[1],) if declared else _DELIMITERS)
     ]
+
+
+def _lines(text: str) -> list[str]:
+    """Each with its ending. Python's own split is far quicker, but knows too many endings."""
+    if any(mark in text for mark in _NO_LINE_ENDS):
+        return _LINE.findall(text)
+    return text.splitlines(keepends=True)
 
 
 def _worksheets(data: bytes, source: str) -> list[Worksheet]:

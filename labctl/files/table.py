@@ -3,9 +3,7 @@
 import difflib
 import math
 import re
-from collections import deque
-from collections.abc import Collection, Iterator, Sequence
-from itertools import islice
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import NoReturn
 
@@ -13,23 +11,22 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from labctl.errors import InputError
-from labctl.files.header import Header, find_header, is_blank, is_summary
+from labctl.files.body import Body
+from labctl.files.header import Header, find_header
 from labctl.files.headings import Heading, parse_heading
 from labctl.files.numerals import (
     COMMA,
     POINT,
     first_ambiguous,
-    is_number,
     mark_shown_by,
     parse_number,
 )
-from labctl.files.sheets import Cell, Row, TextSheet, read_sheets
+from labctl.files.sheets import Cell, TextSheet, read_sheets
 from labctl.files.text import quoted
 from labctl.files.units import conversion, find_unit
 
 _MARKS = {"point": POINT, "comma": COMMA}
 _ROWS_SAMPLED = 1000
-_MOST_SUMMARY_ROWS = 10
 _MISSING = re.compile(r"|[-+]?(nan|inf)|#?n/?[av]|null|none|missing|[-–—/]+", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,]\D*)")
 
@@ -45,31 +42,20 @@ def read_table(
     if decimal is not None and decimal not in _MARKS:
         raise InputError(f"the decimal mark is 'point' or 'comma', not {quoted(decimal)}")
     header = find_header(read_sheets(Path(path)), expected, str(path))
-    return InputTable(header, _MARKS[decimal] if decimal else None)
+    return InputTable(header, _MARKS[decimal] if decimal else None, expected)
 
 
 class InputTable:
     """The rows under a header. Columns are found by name, in any letter case and with any unit."""
 
-    def __init__(self, header: Header, mark: str | None) -> None:
+    def __init__(self, header: Header, mark: str | None, expected: Sequence[str] = ()) -> None:
         self.header = header
         self.source = header.sheet.source
         self._mark = mark
-        self._columns: dict[int, list[Cell]] = {}
         self.is_text = isinstance(header.sheet, TextSheet)
         self._delimiter = header.sheet.delimiter if isinstance(header.sheet, TextSheet) else "\t"
-        self.row_numbers: list[int] = []
-        self.row_widths: list[int] = []
-        last_rows: deque[Sequence[Cell]] = deque(maxlen=_MOST_SUMMARY_ROWS)
-        for number, cells in self._checked_rows():
-            self.row_numbers.append(number)
-            self.row_widths.append(len(cells))
-            last_rows.append(cells)
-        while last_rows and is_summary(last_rows.pop()):
-            del self.row_numbers[-1], self.row_widths[-1]
-        if not self.row_numbers:
-            raise InputError(f"{self.source}: there are no rows under the header")
-        self.first_row = next(self._rows())[1]
+        self.body = Body(header, [index for name in expected for index in self._matches(name)])
+        self.row_numbers = self.body.row_numbers
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -142,10 +128,10 @@ class InputTable:
         if self._mark:
             return self._mark
         cells = self.cells(name)
-        texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
+        texts = [cell for cell in dict.fromkeys(cells) if isinstance(cell, str)]
         if mark := next(filter(None, (mark_shown_by(_numeral(cell)) for cell in texts)), None):
             return mark
-        sample = (cell for _, row in islice(self._rows(), _ROWS_SAMPLED) for cell in row)
+        sample = (cell for row in self.body.first_rows(_ROWS_SAMPLED) for cell in row)
         shown = {mark_shown_by(cell) for cell in sample if isinstance(cell, str)} - {None}
         numerals = {_numeral(cell): cell for cell in texts}
         doubtful = first_ambiguous(numerals)
@@ -209,46 +195,7 @@ class InputTable:
 
     def cells(self, name: str) -> list[Cell]:
         """The column as it stands in the file."""
-        index = self._index(name)
-        if index not in self._columns:
-            self._columns[index] = self.cells_at(index)
-        return self._columns[index]
-
-    def cells_at(self, index: int, rows: int | None = None) -> list[Cell]:
-        """A column by its place, or the first `rows` of it."""
-        wanted = islice(self._rows(), min(rows or len(self), len(self)))
-        return [cells[index] if index < len(cells) else "" for _, cells in wanted]
-
-    def _rows(self) -> Iterator[Row]:
-        last = self.header.rows[-1]
-        return (row for row in self.header.sheet.rows() if row[0] > last and not is_blank(row[1]))
-
-    def _checked_rows(self) -> Iterator[Row]:
-        """In text, cells can slip: 1,5 may become two of them, and an open quote swallow rows."""
-        width, previous = len(self.header.headings), self.header.rows[-1]
-        for number, cells in self._rows():
-            if number > previous + 1 and self.is_text:
-                self._refuse_swallowed_rows(number, cells)
-            previous = number
-            if len(cells) > width and self.is_text and not is_blank(cells[width:]):
-                raise InputError(
-                    f"{self.source}, row {number}: {len(cells)} cells under {width} headings; "
-                    "name every column, and put quotes round a cell that holds the separator"
-                )
-            yield number, cells
-
-    def _refuse_swallowed_rows(self, last_line: int, cells: Sequence[Cell]) -> None:
-        for cell in map(str, cells):
-            later_lines = cell.splitlines()[1:]
-            if any(
-                line.count(self._delimiter) >= len(self.header.headings) - 1
-                and any(map(is_number, line.split(self._delimiter)))
-                for line in later_lines
-            ):
-                raise InputError(
-                    f"{self.source}, row {last_line - len(later_lines)}: the quote before "
-                    f"{quoted(cell, 20)} is left open, and takes in the rows below it"
-                )
+        return self.body.column(self._index(name))
 
 
 def _numeral(cell: str) -> str:

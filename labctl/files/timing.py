@@ -16,14 +16,14 @@ _CLOCK = re.compile(r"(?<![\d:])([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?(?:\s*(
 
 def steps_s(table: InputTable, rows: int | None = None) -> Floats | None:
     """The steps between the first `rows` rows, if a column holds their times."""
-    first = [str(cell) for cell in table.first_row]
+    first = [str(cell) for cell in next(table.body.first_rows(1))]
     column = next(
         (i for sign in (_CLOCK, _ISO_DATE) for i, cell in enumerate(first) if sign.search(cell)),
         None,
     )
     if column is None or len(table) < 2:
         return None
-    stamps = [str(cell).strip() for cell in table.cells_at(column, rows)]
+    stamps = [str(cell).strip() for cell in table.body.column(column)[:rows]]
     try:
         return _iso_steps(stamps) if _ISO_DATE.match(stamps[0]) else _clock_steps(stamps)
     except (ValueError, TypeError):

@@ -36,6 +36,11 @@ class Model:
             raise InputError(f"the model returns {', '.join(returned)}, but not {self.measurand}")
         return returned
 
+    def measurand_at(self, arguments: Mapping[str, Quantity]) -> Quantity:
+        if alone := getattr(self.function, "measurand_alone", None):
+            return alone(**arguments)
+        return self.quantities(arguments)[self.measurand]
+
     @property
     def uncertain(self) -> dict[str, Input]:
         return {name: given for name, given in self.inputs.items() if given.u > 0}

@@ -85,13 +85,10 @@ class Run:
 
     def add(self, draws: Mapping[Stream, Array], size: int) -> None:
         arguments = self._sampler.arguments(draws)
-        quantities = {
-            name: np.asarray(trials) for name, trials in self._model.quantities(arguments).items()
-        }
-        for name, trials in quantities.items():
-            if not np.isfinite(trials).all():
-                raise InputError(_outside_domain(name, trials, arguments))
-        self._sample.add(quantities[self._model.measurand], size)
+        trials = np.asarray(self._model.measurand_at(arguments))
+        if not np.isfinite(trials).all():
+            raise InputError(_outside_domain(self._model, arguments))
+        self._sample.add(trials, size)
 
     def is_stable(self) -> bool:
         """Aims at δ/5 for two digits, and settles for δ where that would take too many trials."""
@@ -195,12 +192,15 @@ def _fewest_dof(model: Model) -> float:
     arguments: dict[str, Quantity] = {name: given.value for name, given in model.inputs.items()}
     for name, mark in zip(names, np.eye(len(names), dtype=bool), strict=True):
         arguments[name] = np.where(mark, math.nan, arguments[name])
-    reached = np.isnan(model.quantities(arguments)[model.measurand])
+    reached = np.isnan(model.measurand_at(arguments))
     dofs = np.array([model.inputs[name].dof for name in names])
     return float(dofs.min(where=reached, initial=math.inf))
 
 
-def _outside_domain(name: str, trials: Array, arguments: Mapping[str, Quantity]) -> str:
+def _outside_domain(model: Model, arguments: Mapping[str, Quantity]) -> str:
+    """Names the first quantity that fails, from which the later ones inherit it."""
+    arrays = {name: np.atleast_1d(each) for name, each in model.quantities(arguments).items()}
+    name, trials = next(pair for pair in arrays.items() if not np.isfinite(pair[1]).all())
     failed = np.flatnonzero(~np.isfinite(trials))
     drawn = [(key, np.asarray(values)) for key, values in arguments.items() if np.ndim(values)]
     example = ", ".join(f"{key} = {values[failed[0]]:.6g}" for key, values in drawn[:_INPUTS_NAMED])

@@ -46,15 +46,15 @@ class InputSampler:
         self._mirror = _mirror_onto(self._gradient(sensitivities)) if sensitivities else None
 
     def arguments(self, draws: Mapping[Stream, Array]) -> dict[str, Quantity]:
-        standard = self._standard(draws)
-        arguments: dict[str, Quantity] = {}
-        for name, given in self._inputs.items():
-            if name in standard:
-                arguments[name] = standard[name] * given.scale
-                arguments[name] += given.value
-            else:
-                arguments[name] = given.value
-        return arguments
+        """Uses up the draws, unless they are shared: they are scaled where they lie."""
+        trials = self._standard(draws)
+        for name in trials:
+            trials[name] *= self._inputs[name].scale
+            trials[name] += self._inputs[name].value
+            if isinstance(trials[name], np.ndarray):
+                # A model's `total = a; total += b` would otherwise change a, unnoticed.
+                trials[name].flags.writeable = False
+        return {name: trials.get(name, given.value) for name, given in self._inputs.items()}
 
     def _standard(self, draws: Mapping[Stream, Array]) -> dict[str, Array]:
         standard = {

@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from labctl.errors import InputError
 from labctl.uncertainty.equations import FUNCTIONS, NAME, Equation, parse_equation
@@ -28,15 +28,26 @@ class EquationSystem:
         _check_names(self._equations, inputs)
         self.names = [equation.name for equation in self._equations]
         self.measurand = self.names[-1]
+        last_user = {name: i for i, each in enumerate(self._equations) for name in each.symbols}
+        self._last_used_by = [
+            [name for name in each.symbols if last_user[name] == i]
+            for i, each in enumerate(self._equations)
+        ]
 
     def __call__(self, /, **arguments: Quantity) -> dict[str, Quantity]:
         known = _CONSTANTS | arguments
         for equation in self._equations:
-            try:
-                known[equation.name] = equation.evaluate(known)
-            except (ArithmeticError, ValueError) as error:
-                raise InputError(why_undefined(equation.name, error)) from error
+            known[equation.name] = _evaluate(equation, known)
         return {name: known[name] for name in self.names}
+
+    def measurand_alone(self, /, **arguments: Quantity) -> Quantity:
+        """Lets go of each quantity after its last use, since every one is an array of trials."""
+        known = _CONSTANTS | arguments
+        for equation, spent in zip(self._equations, self._last_used_by, strict=True):
+            known[equation.name] = _evaluate(equation, known)
+            for name in spent:
+                del known[name]
+        return known[self.measurand]
 
     def unused_inputs(self) -> list[str]:
         """Those that the measurand does not depend on, even through another equation."""
@@ -45,6 +56,13 @@ class EquationSystem:
             if equation.name in needed:
                 needed.update(equation.symbols)
         return [name for name in self._inputs if name not in needed]
+
+
+def _evaluate(equation: Equation, known: Mapping[str, Quantity]) -> Quantity:
+    try:
+        return equation.evaluate(known)
+    except (ArithmeticError, ValueError) as error:
+        raise InputError(why_undefined(equation.name, error)) from error
 
 
 def _parse(texts: Sequence[str]) -> list[Equation]:
