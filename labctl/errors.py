@@ -1,5 +1,7 @@
 """Errors that a user is meant to read."""
 
+__all__ = ["InputError", "LabctlError"]
+
 
 class LabctlError(Exception):
     """Something went wrong, and the message says what and what to try."""

@@ -7,6 +7,8 @@ from pydantic import JsonValue
 from labctl.frozen import Frozen
 from labctl.uncertainty.budget import Budget
 
+__all__ = ["Column", "Figure", "Point", "Result", "Series", "Table"]
+
 SIMULATED = "SIMULATED: no real instrument was used."
 
 Cell = bool | int | float | str | None

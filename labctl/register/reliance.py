@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from labctl.bench.history import History
-from labctl.certificates.store import issued
+from labctl.certificates.store import resting_on
 from labctl.metrology.equipment import CalibratedInstrument, Weight
 from labctl.records import Records, Session
 from labctl.reports.listings import plain_table
@@ -28,7 +28,6 @@ def uses(
     last: datetime.date = datetime.date.max,
 ) -> list[Use]:
     """The sessions that ran on any day from `first` to `last`, by their own snapshots."""
-    certificates = issued(records)
     found = []
     for session in records.sessions():
         if session.started.date() > last:
@@ -37,7 +36,7 @@ def uses(
         ended = history.ended or history.segments[-1][1].start
         used = next((each for each in _standards(history) if each.id == name), None)
         if used and ended.date() >= first:
-            numbers = (c.number for c in certificates if session.name in (c.session, c.before))
+            numbers = (c.number for c in resting_on(records, [session.name]))
             applied = used.certificate.number if used.certificate else None
             found.append(Use(session, applied, tuple(numbers)))
     return found

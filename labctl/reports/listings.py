@@ -10,6 +10,7 @@ from labctl.records import Records, Session, schema
 from labctl.records.entries import Entry, Kind
 from labctl.results import Cell, Column, Table
 
+_MOST_DECIMALS = 6
 _TEXT_KINDS = (Kind.PROMPT, Kind.WARNING, Kind.OBSERVATION, Kind.FAULT, Kind.OPEN, Kind.RECOVERY)
 _WIRE_KINDS = (Kind.WRITE, Kind.READ, Kind.LINE_BREAK, Kind.STEP, *_TEXT_KINDS)
 
@@ -17,7 +18,10 @@ _WIRE_KINDS = (Kind.WRITE, Kind.READ, Kind.LINE_BREAK, Kind.STEP, *_TEXT_KINDS)
 def plain_table(key: str, title: str, rows: Sequence[dict[str, Cell]], note: str = "") -> Table:
     """Headed by the rows' own keys, in which units stand by convention."""
     names = dict.fromkeys(name for row in rows for name in row)
-    columns = tuple(Column(key=name, heading=name) for name in names)
+    columns = tuple(
+        Column(key=name, heading=name, decimals=_decimals_needed(row.get(name) for row in rows))
+        for name in names
+    )
     return Table(key=key, title=title, columns=columns, rows=tuple(rows), note=note)
 
 
@@ -60,8 +64,11 @@ def readings_tables(records: Records, session: Session) -> list[Table]:
     by_kind: dict[str, list[dict[str, Cell]]] = defaultdict(list)
     for entry in records.entries(session.name, kinds=[Kind.OBSERVATION]):
         content = entry.json()
-        row = {"entry": entry.number, "time_s": entry.time_s, "step": content["step"]}
-        values = {name: _cell(value) for name, value in content["values"].items()}
+        row = {"entry": entry.number, "time_s": round(entry.time_s, 3), "step": content["step"]}
+        values = {
+            f"{entry.channel}.{name}" if name in ("step", "kept") else name: _cell(value)
+            for name, value in content["values"].items()
+        }
         by_kind[entry.channel].append(row | values | {"kept": entry.number in counted})
     return [plain_table(kind, f"Readings: {kind}", rows) for kind, rows in by_kind.items()]
 
@@ -90,6 +97,12 @@ def _wire_row(entry: Entry) -> dict[str, Cell]:
         "channel": entry.channel,
         "data": entry.data.decode(errors="replace") if is_text else repr(entry.data)[2:-1],
     }
+
+
+def _decimals_needed(cells: Iterable[Cell]) -> int | None:
+    """Enough to show each reading as the instrument sent it."""
+    texts = (f"{cell:.{_MOST_DECIMALS}f}" for cell in cells if isinstance(cell, float))
+    return max((len(text.rstrip("0").partition(".")[2]) for text in texts), default=None)
 
 
 def _cell(value: object) -> Cell:

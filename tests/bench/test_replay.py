@@ -47,7 +47,7 @@ def test_another_value_from_the_same_bytes_is_a_difference(run, mocker, later_re
 
     changing_readings(mocker, misread)
     difference = replay(run.name, run.records).difference
-    assert f"entry {run.heard(Taken)[0].entry}: Indication.level_mm" in difference
+    assert f"entry {run.heard(Taken)[0].entry}: Indication.values.level_mm" in difference
 
 
 def test_another_request_is_reported_at_its_entry(run, mocker):

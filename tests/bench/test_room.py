@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 
 from labctl.bench.events import Prompted, Warned
@@ -14,7 +16,7 @@ def samples(run):
 def test_the_room_is_sampled_all_through_a_run():
     run = calibrate(plan=SHORT_STATIC, scenario={"room": {"pressure_hpa": 950}})
     times = [0, *(sample.time_s for sample in samples(run)), run.seconds]
-    assert max(later - earlier for earlier, later in zip(times, times[1:], strict=False)) < 125
+    assert max(later - earlier for earlier, later in pairwise(times)) < 125
     assert all(sample.pressure_hpa == pytest.approx(950, abs=2) for sample in samples(run))
     assert run.heard(Warned) == []
 

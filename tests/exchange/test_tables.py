@@ -38,9 +38,7 @@ def test_the_workbook_holds_the_sessions_figures_as_numbers(session):
         place = (total["point"], total["measurand"])
         lines = [r for r in rows_of(book["budgets"]) if (r["point"], r["measurand"]) == place]
         assert math.hypot(*(line["contribution"] for line in lines)) == pytest.approx(total["u"])
-    assert [row["pressure_hpa"] for row in rows_of(book["readings-Room"])][0] == pytest.approx(
-        1013.25, abs=2
-    )
+    assert rows_of(book["readings-Room"])[0]["pressure_hpa"] == pytest.approx(1013.25, abs=2)
     assert all(row["Note"].startswith("SIMULATED") for sheet in book for row in rows_of(sheet))
 
 

@@ -1,0 +1,41 @@
+"""The manual names all that is public, and leads nowhere that does not exist."""
+
+import importlib
+import re
+from pathlib import Path
+
+import pytest
+import typer
+
+from labctl.cli.main import app
+
+PROJECT = Path(__file__).parents[1]
+PAGES = {
+    path: path.read_text(encoding="utf-8")
+    for path in (PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md")))
+}
+PUBLIC = re.findall(r"`((?:labctl\.\w+|drivers))`", PAGES[PROJECT / "docs/python.md"])
+
+
+def anchors(text):
+    headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("module", PUBLIC)
+def test_every_public_name_is_in_the_manual(module):
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"`[^`]+`", "".join(PAGES.values())))))
+    assert set(importlib.import_module(module).__all__) - words == set()
+
+
+def test_every_command_is_in_the_manual():
+    listed = set(re.findall(r"`([a-z]+)", PAGES[PROJECT / "docs/commands.md"]))
+    assert set(typer.main.get_command(app).commands) - listed == set()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+def test_every_link_leads_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", PAGES[page]):
+        target = (page.parent / file).resolve() if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(PAGES[target]), f"{file}#{anchor}"
