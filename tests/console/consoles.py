@@ -1,11 +1,18 @@
 """A trainer's console on a free loopback port, and a browser for it, for tests and benchmarks."""
 
+import asyncio
+import html
+import re
 import shutil
 import time
 from contextlib import contextmanager
 
+import httpx
+
+from labctl.bench.events import Prompted
 from labctl.bench.request import Simulation
 from labctl.bench.simulation import Scenario
+from labctl.console.app import create_app
 from labctl.console.guard import Access
 from labctl.console.server import serving
 from labctl.console.station import Station
@@ -42,6 +49,69 @@ def station_here(scenario=None, bench_file=None, *, simulate=True):
             station.close("The test is over.")
 
 
+class InProcess(httpx.BaseTransport):
+    def __init__(self, app):
+        self._transport = httpx.ASGITransport(app)
+
+    def handle_request(self, request):
+        async def call():
+            response = await self._transport.handle_async_request(request)
+            content = await response.aread()
+            return httpx.Response(response.status_code, headers=response.headers, content=content)
+
+        request.read()
+        return asyncio.run(call())
+
+
+def client_of(station, access=None, address="http://127.0.0.1:8000"):
+    """Calls the routes in this process: no socket is opened, whatever the address."""
+    transport = InProcess(create_app(station, access or Access()))
+    return httpx.Client(transport=transport, base_url=address, follow_redirects=True)
+
+
+def start_form(procedure="static", plan="short", **fields):
+    chosen = {"procedure": procedure, f"plan-{procedure}": plan and f"{procedure}-{plan}.toml"}
+    return chosen | {"hands": "mine", "speed": "200"} | fields
+
+
+def words(markup):
+    """What a reader sees of some HTML."""
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", markup)).split())
+
+
+def shown(client, path, expected, form=None):
+    """The words of a part of the first screen, once they hold what is expected."""
+
+    def look():
+        text = words(client.post(path, data=form).text)
+        return expected in text and text
+
+    return eventually(look)
+
+
+def run_screen(client):
+    return words(" ".join(client.get("/run/view").json()["parts"].values()))
+
+
+def slow_down_at(station, is_the_moment):
+    """Have the run drop to real time at the first such event, however busy the machine is."""
+    trainer = station.run.trainer
+    notice = trainer.bench.notice
+
+    def notice_and_slow_down(event):
+        notice(event)
+        if is_the_moment(event):
+            trainer.bench.notice = notice
+            trainer.set(1, by_hand=trainer.by_hand)
+
+    trainer.bench.notice = notice_and_slow_down
+
+
+def is_a_dose(event):
+    """The long plan's, which outlasts any test; priming is over in seconds."""
+    return isinstance(event, Prompted) and event.prompt.text.startswith("Pumping")
+
+
 @contextmanager
 def served(station):
     """Yields the address, without its last slash."""
@@ -68,5 +138,5 @@ def eventually(look):
     end = time.monotonic() + PATIENCE_S
     while not (found := look()):
         assert time.monotonic() < end, "It never came about."
-        time.sleep(0.005)
+        time.sleep(0.02)
     return found

@@ -1,0 +1,177 @@
+"""A newcomer's journey through the console, in Chromium.
+
+Every wait is for a state and none for a time, so a busy machine only makes it slower.
+"""
+
+import re
+
+import pytest
+from pypdf import PdfReader
+
+from labctl.bench.events import Prompted
+from tests.console.consoles import CHROMIUM, PATIENCE_S, chromium, is_a_dose, served, slow_down_at
+
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs a browser: `chromium` is not on PATH")
+expect = pytest.importorskip("playwright.sync_api").expect
+expect.set_options(timeout=PATIENCE_S * 1000)
+
+CUSTOMER = "Águas <b>do</b> Norte"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser, station):
+    """Fails the test on any script error, and on any request that leaves the server."""
+    with served(station) as address, browser.new_context(base_url=address) as context:
+        context.set_default_timeout(PATIENCE_S * 1000)
+        errors, requests = [], []
+
+        def hear(message):
+            is_provoked = re.search("ERR_INTERNET_DISCONNECTED|status of 422", message.text)
+            if message.type == "error" and not is_provoked:
+                errors.append(message.text)
+
+        context.on("console", hear)
+        context.on("weberror", lambda failure: errors.append(failure.error))
+        context.on("request", lambda request: requests.append(request.url))
+        yield context.new_page()
+        assert errors == []
+        assert [url for url in requests if not url.startswith((f"{address}/", "data:"))] == []
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def headline(page):
+    return page.locator("#instruction h1")
+
+
+def start(page, procedure, plan):
+    page.goto("/")
+    expect(page.locator("#instruments")).to_contain_text("serial number SIM001")
+    page.check(f"[name=procedure][value={procedure}]")
+    page.select_option(f"#plan-{procedure}", f"{procedure}-{plan}.toml")
+    expect(page.locator("#outline")).to_contain_text("About")
+    page.get_by_label("Customer", exact=True).fill(CUSTOMER)
+    page.get_by_label("Customer's address").fill("1 River Road")
+    page.get_by_label("Operator").fill("A newcomer")
+    page.get_by_label("Speed").fill("99,5")
+    button(page, "Start").click()
+    page.wait_for_url("/run")
+
+
+def confirm_chores(page):
+    """By keyboard, up to the first weight."""
+    while True:
+        page.wait_for_selector("#instruction:not(.fresh) :is(.question, h1:has-text('Put on 1'))")
+        text = headline(page).inner_text()
+        if not page.locator(".question").count():
+            return
+        page.keyboard.press("Enter")
+        expect(headline(page)).not_to_have_text(text)
+
+
+def asks_for_a_weight(event):
+    return isinstance(event, Prompted) and event.prompt.load and event.prompt.load.weights
+
+
+def test_a_static_calibration_from_the_start_page_to_the_certificate(page, station, here):
+    start(page, "static", "short")
+    slow_down_at(station, asks_for_a_weight)
+    expect(page.locator(".simulated")).to_have_text("SIMULATED")
+    confirm_chores(page)
+
+    page.reload()
+    expect(headline(page)).to_have_text("Put on 1 kg, centre")
+    button(page, "2 kg").click()
+    expect(button(page, "2 kg")).to_have_attribute("aria-pressed", "true")
+    button(page, "1000×").click()
+    expect(headline(page)).to_contain_text("Wrong load? The gauge shows 2 kg")
+
+    second_tab = page.context.new_page()
+    second_tab.goto("/")
+    expect(headline(second_tab)).to_contain_text("Wrong load?")
+    second_tab.close()
+
+    button(page, "Simulated").click()
+    page.get_by_role("link", name="See the result").click()
+    expect(page.locator("dl")).to_contain_text(CUSTOMER)
+    points = station.workplace.records.load("last").result.points
+    assert [point.values["error_g"] for point in points] == pytest.approx([0, 0], abs=1)
+
+    marker = page.locator(".plot .point").nth(1)
+    marker.scroll_into_view_if_needed()
+    marker.hover(force=True)
+    page.wait_for_selector(".hovertext")
+    marker.click(force=True)
+    page.wait_for_url("**/points/2")
+    expect(page.locator(".plot .bars").first).to_be_visible()
+    page.locator("tr.leads").last.click()
+    expect(page.locator(".wire")).to_contain_text("0MC!")
+
+    page.get_by_role("link", name="Certificate").click()
+    button(page, "Preview").click()
+    expect(page.get_by_alt_text("Page 1 of the draft")).to_be_visible()
+    page.get_by_label("Issued by").fill("A metrologist")
+    button(page, "Issue").click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download PDF").click()
+    download.value.save_as(here / "certificate.pdf")
+    text = PdfReader(here / "certificate.pdf").pages[0].extract_text()
+    assert CUSTOMER in text and "SIMULATED" in text
+
+    page.get_by_role("link", name="Replay").click()
+    expect(page.get_by_text("Replays identically")).to_be_visible()
+    button(page, "Next reading").click()
+    expect(page.locator("#taken")).to_contain_text("✓")
+    page.get_by_role("slider").press("End")
+    expect(headline(page)).to_contain_text("Calibration complete")
+    expect(page.locator("#errors .point")).to_have_count(4)
+
+
+def test_a_pumped_run_survives_a_lost_line_and_is_stopped(page, station):
+    start(page, "intensity", "long")
+    slow_down_at(station, is_a_dose)
+    button(page, "1000×").click()
+    expect(button(page, "1000×")).to_have_attribute("aria-pressed", "true")
+    button(page, "Simulated").click()
+    expect(headline(page)).to_contain_text("Pumping")
+    expect(page.locator(".pump")).to_contain_text("Pump running")
+
+    page.context.set_offline(True)
+    expect(page.get_by_text("No connection.")).to_be_visible()
+    page.context.set_offline(False)
+    expect(page.get_by_text("No connection.")).to_be_hidden()
+
+    bench = station.run.trainer.bench
+    page.get_by_role("link", name="Sessions").click()
+    assert bench.pump_is_turning
+    button(page, "Stop").click()
+    expect(headline(page)).to_contain_text("Stopped")
+    expect(page.locator(".pump")).to_contain_text("Pump standing")
+    assert not bench.pump_is_turning
+
+
+def test_a_double_click_answers_one_question_and_escape_stops(page, station):
+    start(page, "static", "short")
+    page.wait_for_selector("#instruction:not(.fresh) .question")
+    text = headline(page).inner_text()
+    button(page, "Done").click()
+    expect(headline(page)).not_to_have_text(text)
+    page.wait_for_selector("#instruction:not(.fresh) .question")
+
+    # The slowest of double clicks: its second half comes down on the next question's button.
+    posted = []
+    page.on("request", lambda request: request.method == "POST" and posted.append(request.url))
+    button(page, "Done").hover()
+    page.mouse.down(click_count=2)
+    page.mouse.up(click_count=2)
+    page.keyboard.press("Escape")
+    expect(headline(page)).to_contain_text("Stopped")
+    assert [url.rpartition("/")[2] for url in posted] == ["stop"]
