@@ -22,9 +22,10 @@ _OFF_NOMINAL = 0.05
 def doubts(
     circumstances: Circumstances, found: Sequence[Finding], curve: IntensityCurve | None
 ) -> tuple[str, ...]:
+    of_runs = (_stray, _shift, _still_rising, _slow_start, _rate)
     every = (
         *_transcript(circumstances),
-        *(text for each in found for text in _of_runs(each)),
+        *(text for each in found for check in of_runs for text in check(each)),
         *_gauge_status(found),
         *_degree(circumstances, curve),
         *(each.series.calibration.warning for each in found),
@@ -32,16 +33,6 @@ def doubts(
         *circumstances.room.warnings,
     )
     return tuple(dict.fromkeys(filter(None, every)))
-
-
-def _of_runs(found: Finding) -> tuple[str, ...]:
-    return (
-        *_stray(found),
-        *_shift(found),
-        *_still_rising(found),
-        *_slow_start(found),
-        *_rate(found),
-    )
 
 
 def _transcript(circumstances: Circumstances) -> Iterator[str]:
@@ -139,6 +130,7 @@ def _rate(found: Finding) -> Iterator[str]:
 
 def _gauge_status(found: Sequence[Finding]) -> Iterator[str]:
     said = {text for each in found for run in each.series.runs for text in run.gauge_warnings}
+    # A heater that is off or not fitted is usual in a laboratory.
     if said := {text for text in said if not text.startswith("heater")}:
         yield f"During the runs the gauge reported: {listed(sorted(said))}."
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal
 
 from labctl.bench.procedure import Observation
 from labctl.bench.setup import Setup
-from labctl.bench.written import first_column, room_samples
+from labctl.bench.written import first_column, refuse_misspelt, room_samples
 from labctl.errors import InputError
 from procedures.intensity.observations import Run, Transcript
 from procedures.intensity.plan import IntensityPlan
@@ -20,11 +20,14 @@ from procedures.water.observations import WaterTemperature
 if TYPE_CHECKING:
     from labctl.files import InputTable
 
+_NOMINAL = ("intensity", "nominal intensity", "rate")
+_TIMING = ("duration", "flow time", "time of flow")
 _MOST_ROWS = 5000
 _LARGEST = 1e6
 _SMALLEST = 1e-4
 # No gauge is this far off; a slipped decimal mark, a wrong unit or a wrong area is.
 _PLAUSIBLE = 0.4
+_ALIKE = 1.6
 _USUAL_AREAS_CM2 = (200.0, 400.0)
 _FITS_AN_AREA = 0.1
 # The name of the bench that stands in when none is given.
@@ -35,6 +38,7 @@ _FINEST_DECIMALS = 4
 def transcribe(table: InputTable, plan: IntensityPlan, setup: Setup) -> Sequence[Observation]:
     if len(table) > _MOST_ROWS:
         raise InputError(f"{table.source}: {len(table)} rows; the limit is {_MOST_ROWS}")
+    refuse_misspelt(table, *_NOMINAL, *_TIMING, "gauge intensity", "water temperature")
     sheet = _Sheet(table, plan, setup)
     return [sheet.transcript, *sheet.runs(), *_water(table), *room_samples(table)]
 
@@ -63,9 +67,10 @@ class _Sheet:
         )
 
     def runs(self) -> list[Run]:
-        timing = first_column(self._table, "duration", "flow time", "time of flow")
+        timing = first_column(self._table, *_TIMING)
         flows_s = self._optional(timing, "s")
-        nominals = self._optional("intensity", "mm/h")
+        nominal = first_column(self._table, *_NOMINAL)
+        nominals = self._optional(nominal, "mm/h")
         self._check_counts(nominals)
         runs = [
             Run(
@@ -82,6 +87,7 @@ class _Sheet:
         ]
         for row, run in enumerate(runs):
             self._check_plausible(row, run, timing)
+        self._check_alike(runs)
         return runs
 
     def _waters_g(self, sign: float) -> list[float]:
@@ -131,6 +137,15 @@ class _Sheet:
                     f"{self._table.source}: the scatter needs at least {least} runs{where}, and "
                     f"the table has {count}. Runs belong together if their `intensity` is the same."
                 )
+
+    def _check_alike(self, runs: Sequence[Run]) -> None:
+        """Where the column of intensities is missing or misnamed, unlike runs would be averaged."""
+        firsts: dict[float | None, float] = {}
+        for row, run in enumerate(runs):
+            size = self._grams[row] / (run.flow_s or 1.0)
+            if not 1 / _ALIKE < size / firsts.setdefault(run.intensity_mm_h, size) < _ALIKE:
+                why = "this run is unlike the first of its kind; give each its `intensity_mm_h`"
+                self._table.refuse(row, self._balance, why)
 
     def _check_plausible(self, row: int, run: Run, timing: str) -> None:
         area_cm2 = self.transcript.area_cm2

@@ -106,10 +106,13 @@ def test_other_units_and_a_decimal_comma_give_the_same(evaluate):
     [
         ("balance_g,gauge_mm\n20.01,0.99\n", "at least 2 runs"),
         (TWO_RUNS + "20.01,9.9\n", "row 4"),
+        (TWO_RUNS + "80.0,4.01\n", "unlike the first"),
+        ("duration,balance,gauge\n720,20,1\n180,20,1\n", "unlike the first"),
         (TWO_RUNS + "0,1.0\n", "expected more than zero"),
         (TWO_RUNS + "20.01,\n", "empty cell"),
         ("balance_g,gauge_mm\n20,0.2\n20,0.2\n", "imply an orifice of 1000 cm²"),
         ("intensity,duration,balance,gauge\n12,5,20,1\n12,5,20,1\n", "is 720 mm/h"),
+        ("duraton,balance,gauge\n720,20,1\n720,20,1\n", "meant to be 'duration'"),
         ("balance_g\n20\n20\n", "no column"),
     ],
 )
