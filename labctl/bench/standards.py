@@ -46,9 +46,9 @@ def objections(setup: Setup, outline: Outline, day: datetime.date) -> list[str]:
 
 def lacks_register(setup: Setup) -> bool:
     """Whether the bench file names equipment by ids that no register was there to answer."""
-    named = [each.id for each in (*setup.settings.weights, *setup.settings.instruments().values())]
-    found = [each.id for each in (*setup.equipment.weights, *setup.equipment.instruments.values())]
-    return any(named) and not any(found)
+    settings, equipment = setup.settings, setup.equipment
+    named = [w.id for w in settings.weights] + [t.id for t in settings.instruments().values()]
+    return any(named) and not (equipment.instruments or any(w.id for w in equipment.weights))
 
 
 def _as_named(settings: BenchSettings) -> Equipment:

@@ -14,8 +14,8 @@ def session_tables(records: Records, session: Session) -> list[Table]:
         table.model_copy(update={"key": f"readings-{table.key}"})
         for table in readings_tables(records, session)
     ]
-    facts = session_facts(session) | {"entries": session.entries, "seal": session.seal}
-    about = plain_table("session", "Session", [facts])
+    sealed: dict[str, Cell] = {"entries": session.entries, "seal": session.seal}
+    about = plain_table("session", "Session", [session_facts(session) | sealed])
     result = session.result
     if result is None:
         return [*readings, about]

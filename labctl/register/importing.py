@@ -108,7 +108,7 @@ def _take(table: InputTable, number: int, row: Entry, keys: tuple[str, ...], int
 def _correction(table: InputTable, number: int, row: Entry) -> Entry:
     if row.get("quantity") not in get_args(Quantity):
         table.refuse(number, "quantity", f"give one of {', '.join(get_args(Quantity))}")
-    line = {key: row[key] for key in ("quantity", "k") if key in row}
+    line: Entry = {key: row[key] for key in ("quantity", "k") if key in row}
     for key in ("indication", "correction", "U"):
         if key not in row:
             table.refuse(number, key, "a number is needed")

@@ -80,9 +80,8 @@ def _curves(
     title: str, sessions: Sequence[Session], rows: Sequence[dict[str, Cell]], columns: _Columns
 ) -> Figure:
     places = list(dict.fromkeys(row[columns.place.key] for row in rows))
-    x_of = {place: float(place) for place in places if isinstance(place, int | float)}
-    names = [] if len(x_of) == len(places) else places
-    x_of = {name: float(number) for number, name in enumerate(names)} or x_of
+    names = [] if all(isinstance(place, int | float) for place in places) else places
+    x_of = {place: float(number if names else place or 0) for number, place in enumerate(places)}
     days = [session.started.date() for session in sessions]
     series = []
     for session in sessions[-_MOST_CURVES:]:
