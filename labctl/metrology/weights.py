@@ -1,7 +1,7 @@
 """Loads made of standard weights, and what is known of their mass (OIML R 111, EURAMET cg-18)."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import accumulate
 from typing import Literal
@@ -123,7 +123,7 @@ def mpe_g(weight: Weight) -> float:
     return _next_larger(_MPE_MG, weight)[_CLASSES.index(weight.oiml_class)] / 1000
 
 
-def _next_larger(table: dict[int, tuple[float, ...]], weight: Weight) -> tuple[float, ...]:
+def _next_larger(table: Mapping[int, tuple[float, ...]], weight: Weight) -> tuple[float, ...]:
     for nominal_g, row in table.items():
         if weight.nominal_g <= nominal_g:
             return row
