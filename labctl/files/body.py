@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 
 from labctl.errors import InputError
-from labctl.files.header import Header, is_blank, is_summary
+from labctl.files.header import Header, count_summary_rows, is_blank
 from labctl.files.numerals import is_number
 from labctl.files.sheets import Cell, Row, TextSheet
 from labctl.files.text import quoted
@@ -58,9 +58,10 @@ class Body:
             last_rows.append(cells)
             for index, column in columns:
                 column.append(cells[index] if index < present else "")
-        while last_rows and is_summary(last_rows.pop()):
-            for entries in (self.row_numbers, self.row_widths, *self._columns.values()):
-                entries.pop()
+        for _ in range(count_summary_rows(last_rows)):
+            del self.row_numbers[-1], self.row_widths[-1]
+            for _, column in columns:
+                del column[-1]
 
     def _refuse_if_slipped(self, last_line: int, cells: Sequence[Cell]) -> None:
         """In text, 1,5 may have become two cells, or an open quote have swallowed rows."""

@@ -30,6 +30,7 @@ _LINE_HINTS = (
     (r"[−–]\s*\d", "Use the keyboard's minus sign (-)."),
     (r'"[^"]*\\', "Put a Windows path in single quotes ('C:\\data'), or use / in it."),
     (r"=\s*[-+]?\d+,\d", "Write numbers with a decimal point."),
+    (r"[=\[,]\s*[-+]?\.\d", "Write 0.5, not .5."),
     (r"=\s*[-+]?[\d.]+\s*[^\W\d_eE]", "Write the number alone; its unit is in the key's name."),
     (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in lower case."),
     (r"=\s*(?!true|false|inf|nan)[^\W\d]", 'Put text in quotes (").'),

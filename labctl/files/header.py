@@ -14,6 +14,7 @@ from labctl.files.units import find_unit
 
 MAX_COLUMNS = 2000
 ROWS_SEARCHED = 200
+_CELLS_SEARCHED = 20_000
 _ROWS_WITH_EMPTY_ONES = 10 * ROWS_SEARCHED
 
 _STARTS_AS_NUMBER = re.compile(r"\s*[-+−]?[.,]?\d[\d.,:/ -]*(T[\d:.+Z-]+|[^\W\d_]{1,3}|%)?\s*")
@@ -74,10 +75,12 @@ def is_blank(cells: Sequence[Cell]) -> bool:
     return not first.strip() and not _filled(cells)
 
 
-def is_summary(cells: Sequence[Cell]) -> bool:
-    """Whether a row starts with a word such as Total or Mean."""
-    label = next((cell for cell in map(str, cells) if cell.strip()), "")
-    return bool(_SUMMARY.fullmatch(label.strip()))
+def count_summary_rows(last_rows: Sequence[Sequence[Cell]]) -> int:
+    """How many rows at the end start with a word such as Total or Mean."""
+    labels = [next(filter(None, (str(cell).strip() for cell in row)), "") for row in last_rows]
+    ending = list(takewhile(_SUMMARY.fullmatch, reversed(labels)))
+    # Min and Max alone may well be the names of loads.
+    return 0 if all(label[:3].casefold() in ("min", "max") for label in ending) else len(ending)
 
 
 def _is_excel_error(cell: str) -> bool:
@@ -85,12 +88,13 @@ def _is_excel_error(cell: str) -> bool:
 
 
 def _first_rows(sheet: Sheet) -> list[Row]:
-    rows = []
+    rows, cells = [], 0
     with suppress(InputError):  # under a wrong delimiter a quote may never close
         for row in islice(sheet.rows(), _ROWS_WITH_EMPTY_ONES):
             if _filled(row[1]):
                 rows.append(row)
-            if len(rows) == ROWS_SEARCHED:
+                cells += len(row[1])
+            if len(rows) == ROWS_SEARCHED or (cells > _CELLS_SEARCHED and len(rows) > 5):
                 break
     return rows
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 from labctl.files.units import find_unit
@@ -9,6 +10,7 @@ from labctl.files.units import find_unit
 _LONGEST_HEADING = 200
 _BRACKETED = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 _COVERAGE = re.compile(r"[,;]?\s*\bk\s*=\s*(\d+(?:[.,]\d+)?)\s*[,;]?", re.IGNORECASE)
+_OF_QUANTITY = re.compile(r"(?<=^u)\((e|x_?i?|error|value)\)", re.IGNORECASE)
 _BEFORE_UNIT = re.compile(r"\s+in\s+|\s*[/,]\s*|[\s_]+", re.IGNORECASE)
 
 
@@ -28,10 +30,12 @@ class Heading(NamedTuple):
         return _key(self.text) == _key(name)
 
 
+@lru_cache(maxsize=1024)
 def parse_heading(text: str, unit_below: str = "") -> Heading:
     """Read `balance_g`, `Balance (g)`, `balance [g]`, `balance / g` or `balance in g`."""
     text = " ".join(text.strip("\ufeff").split())
     rest = text[:_LONGEST_HEADING].lstrip("# ").rstrip(":")
+    rest = _OF_QUANTITY.sub("", rest)
     coverage = _COVERAGE.search(rest)
     k = float(coverage[1].replace(",", ".")) if coverage else None
     rest = _COVERAGE.sub("", rest)

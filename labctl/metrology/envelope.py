@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from labctl.uncertainty import decimal_places
+from labctl.uncertainty.rounding import decimal_places
 
 
 class Envelope(NamedTuple):

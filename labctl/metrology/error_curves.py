@@ -186,7 +186,7 @@ def _fit_warnings(curve: Curve, points: CalibrationPoints, trials: int) -> Itera
     if not curve.dof:
         yield "The curve passes through every point, so nothing tests it."
     elif curve.basis.size > size / 2:
-        yield f"cg-18 allows at most {size // 2} parameters for {size} points."
+        yield f"cg-18 wants two points for each parameter: {2 * curve.basis.size}, not {size}."
     if curve.basis.through_zero and not curve.u_zero:
         yield (
             "The zero is taken as exact, which understates u at small readings. Give it the "

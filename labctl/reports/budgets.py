@@ -97,7 +97,8 @@ def result_sentence(budget: Budget) -> str:
 def validation_sentence(budget: Budget, trials: MonteCarlo) -> str:
     """The verdict of JCGM 101, clause 8, and the interval to state where it is negative."""
     digits = "one significant digit" if trials.digits == 1 else "two significant digits"
-    terms = f"to {digits} of u (δ = {_with_unit(f'{trials.tolerance:g}', budget)})"
+    delta = rounded_text(trials.tolerance, trials.tolerance, digits=1)
+    terms = f"to {digits} of u (δ = {_with_unit(delta, budget)})"
     if trials.validated:
         return f"Monte Carlo validates the GUM interval {terms}."
     half_width = (trials.high - trials.low) / 2

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 
@@ -34,7 +35,8 @@ def field_summary(series: CorrectedSeries) -> Summary:
 
 
 def _rows_table(series: CorrectedSeries, counts: dict[str, int]) -> Table:
-    rows = {"in all": series.values.size} | {f"flagged {flag}": n for flag, n in counts.items()}
+    rows = {"in all": series.values.size}
+    rows |= {f"flagged {flag}": count for flag, count in counts.items() if count}
     return Table(
         key="rows",
         title="Rows",
@@ -68,11 +70,12 @@ def _figure(series: CorrectedSeries) -> Figure:
         title="Field readings and their correction",
         x_label="Row",
         y_label=y_label,
-        series=(_line("As recorded", recorded), _line("Corrected", corrected)),
+        # Dashed and on top, since a good gauge's two lines all but coincide.
+        series=(_line("Corrected", "line", corrected), _line("As recorded", "limit", recorded)),
     )
 
 
-def _line(label: str, values: Floats) -> Series:
+def _line(label: str, kind: Literal["line", "limit"], values: Floats) -> Series:
     """A long series is drawn by the least and greatest of each stretch, which keeps its peaks."""
     rows = np.flatnonzero(~np.isnan(values))
     if rows.size > MOST_POINTS_PLOTTED:
@@ -80,5 +83,5 @@ def _line(label: str, values: Floats) -> Series:
         ends = [each[[values[each].argmin(), values[each].argmax()]] for each in stretches]
         rows = np.unique(ends)
     return Series(
-        label=label, kind="line", x=tuple((rows + 1).tolist()), y=tuple(values[rows].tolist())
+        label=label, kind=kind, x=tuple((rows + 1).tolist()), y=tuple(values[rows].tolist())
     )

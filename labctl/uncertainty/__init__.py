@@ -1,16 +1,7 @@
-"""Uncertainty by the GUM and by Monte Carlo, for any model.
+"""Uncertainty by the GUM and by Monte Carlo, for any model."""
 
-def area(d, k):
-    circle = pi * d**2 / 4
-    return {"circle": circle, "area": k * circle}
-
-inputs = {"d": normal(225.7, 0.04, unit="mm"), "k": rectangular(1, 1e-4)}
-budget = propagate(Model("area", "mm²", area, inputs), trials=10**6, seed=1)
-statement(budget.value, budget.U, budget.unit)
-"""
-
-from labctl.uncertainty.budget import Budget, BudgetLine, Histogram, Intermediate, MonteCarlo
-from labctl.uncertainty.coverage import DEFAULT_PROBABILITY, coverage_factor
+from labctl.uncertainty.budget import Budget
+from labctl.uncertainty.coverage import coverage_factor
 from labctl.uncertainty.functions import (
     absolute,
     acos,
@@ -40,17 +31,12 @@ from labctl.uncertainty.inputs import (
 )
 from labctl.uncertainty.model import Model, Quantity
 from labctl.uncertainty.propagation import propagate, propagate_all
-from labctl.uncertainty.rounding import decimal_places, rounded, rounded_text, statement
+from labctl.uncertainty.rounding import rounded_text, statement
 
 __all__ = [
-    "DEFAULT_PROBABILITY",
     "Budget",
-    "BudgetLine",
-    "Histogram",
     "Input",
-    "Intermediate",
     "Model",
-    "MonteCarlo",
     "Quantity",
     "absolute",
     "acos",
@@ -61,7 +47,6 @@ __all__ = [
     "cos",
     "cosh",
     "coverage_factor",
-    "decimal_places",
     "exact",
     "exp",
     "from_expanded",
@@ -72,7 +57,6 @@ __all__ = [
     "propagate_all",
     "readings",
     "rectangular",
-    "rounded",
     "rounded_text",
     "sin",
     "sinh",

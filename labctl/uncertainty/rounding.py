@@ -22,11 +22,6 @@ def rounded_text(value: float, U: float, digits: int = 2) -> str:
     return f"{number or abs(number):f}"
 
 
-def rounded(value: float, U: float, digits: int = 2) -> tuple[float, float]:
-    """The value and U as they are stated."""
-    return float(rounded_text(value, U, digits)), float(rounded_text(U, U, digits))
-
-
 def statement(value: float, U: float, unit: str = "", digits: int = 2) -> str:
     """For example `125.08 ± 0.15 mm`."""
     return f"{rounded_text(value, U, digits)} ± {rounded_text(U, U, digits)} {unit}".rstrip()

@@ -15,9 +15,9 @@ from labctl.uncertainty.sources import Stream
 class InputSampler:
     """Knows which streams a model needs, and what to make of them.
 
-    Given `sensitivities`, it turns the normal streams so that the first points where the measurand
-    changes fastest. Their joint distribution stays the same, but Sobol points, which are most even
-    along an axis, then find an interval with far fewer trials.
+    Given `sensitivities`, it draws every input from a normal stream, and turns those so that the
+    first points where the measurand changes fastest. Their joint distribution stays the same, but
+    Sobol points, which are most even along an axis, then find an interval with far fewer trials.
     """
 
     def __init__(
@@ -31,7 +31,7 @@ class InputSampler:
         leaders = {name: group.names[0] for group in groups for name in group.names}
         self._main = {
             name: Stream(name, "uniform")
-            if given.distribution in HALF_WIDTH_OVER_U and name not in leaders
+            if given.distribution in HALF_WIDTH_OVER_U and name not in leaders and not sensitivities
             else Stream(name, "normal")
             for name, given in model.uncertain.items()
         }
@@ -69,8 +69,9 @@ class InputSampler:
             standard.update(zip(self._normals, normals, strict=True))
         for names, matrix in self._mixing.items():
             mixed = np.einsum("ij,jn->in", matrix, [standard[name] for name in names])
-            for name, row in zip(names, mixed, strict=True):
-                standard[name] = from_normal(self._inputs[name].distribution, row)
+            standard.update(zip(names, mixed, strict=True))
+        for name in self._normals:
+            standard[name] = from_normal(self._inputs[name].distribution, standard[name])
         for name, stream in self._stretches.items():
             standard[name] = standard[name] * draws[stream]
         return standard

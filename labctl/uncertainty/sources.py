@@ -81,8 +81,9 @@ def _box_muller(generator: np.random.Generator, size: int) -> Array:
     radius = np.sqrt(-2 * np.log((1 - generator.random(pairs)).astype(np.float32)))
     angle = generator.random(pairs, dtype=np.float32) * np.float32(math.tau)
     draws = np.empty((2, pairs))
-    draws[0] = radius * np.cos(angle)
-    draws[1] = radius * np.sin(angle)
+    draws[0] = np.cos(angle)
+    draws[1] = np.sin(angle)
+    draws *= radius.astype(float)  # in single precision a draw could be exactly −1, and hit a pole
     return draws.ravel()[:size]
 
 

@@ -87,6 +87,7 @@ def test_fit_warns_of_a_failed_test_and_of_extrapolation_and_still_answers(examp
     [
         ("u", "0.2", ()),
         ("u (mg)", "200", ()),
+        ("u(E) / mg", "200", ()),
         ("U,k", "0.4,2", ()),
         ("U (k = 2)", "0.4", ()),
         ("U", "0.4", ("--k", 2)),

@@ -38,6 +38,7 @@ def test_any_saved_form_loads(tmp_path, encoding, ending):
         ),
         ("[[weights]]", "weights[1].nominal_g: this key is needed"),
         ("unit = “mm”", "straight quotes"),
+        ("[[weights]]\nnominal_g = .5", "Write 0.5"),
         ("unit = mm", "Put text in quotes"),
         ('unit =\xa0"mm"', "no-break space"),
         ('unit = "C:\\data"', "Windows path"),

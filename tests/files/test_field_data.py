@@ -33,7 +33,8 @@ def test_all_but_the_new_columns_stays_as_it_was(corrected, encoding):
     )
     assert written == (
         "Évora\r\n\r\nid;rain;note;rain_corrected;rain_U;rain_flag\r\n"
-        '007; 1,50;"a;b";0,750000;0,000000;\r\n\r\n008;-9999;;-9999;-9999;missing\r\nTotal;1,50;\r\n'
+        '007; 1,50;"a;b";0,750000;0,000000;\r\n\r\n'
+        "008;-9999;;-9999;-9999;missing\r\nTotal;1,50;\r\n"
     )
     assert series.total.value == 0.75
 

@@ -30,6 +30,8 @@ def table_of(tmp_path):
         ("x\n1,5\n2,25\n", [1.5, 2.25]),
         ("x   y\n1.5   2\n", [1.5]),
         ("x (g),y\n20.01 g,1\n", [20.01]),
+        ("load,x\nHalf,1\nMax,2\n", [1, 2]),
+        ("load,x\nA,1\n\nMean:,1\nMax,1\n", [1]),
         ("x,y\n-,-\n1,2\n", [1]),
         ('x,note\n1,"two\nlines, with a comma"\n2,\n', [1, 2]),
         ("x,note\r\r\n1,a\x0cb\r\r\n2,c\r\r\n\x1a", [1, 2]),

@@ -9,7 +9,7 @@ from pytest import approx
 from labctl import uncertainty
 from labctl.errors import InputError
 from labctl.uncertainty import Model, coverage_factor, exact, normal, propagate, readings, statement
-from labctl.uncertainty.rounding import numerical_tolerance, rounded
+from labctl.uncertainty.rounding import numerical_tolerance
 
 
 def gum(function, correlations=None, **inputs):
@@ -44,7 +44,7 @@ FUNCTIONS = "sqrt exp log log10 sin cos tan asin acos atan sinh cosh tanh absolu
 @pytest.mark.parametrize("name", FUNCTIONS.split())
 def test_each_function_has_its_value_and_slope_for_every_kind_of_number(name):
     function, plain = getattr(uncertainty, name), getattr(math, name, abs)
-    budget = gum(lambda x: function(x), x=normal(0.4, 0.01))
+    budget = gum(lambda x: 1 * function(x), x=normal(0.4, 0.01))
     assert [budget.value, function(0.4), function(np.array([0.4]))[0]] == approx([plain(0.4)] * 3)
     assert budget.lines[0].sensitivity == approx((plain(0.400001) - plain(0.399999)) / 2e-6)
 
@@ -106,7 +106,8 @@ def test_a_statement_has_two_digits_of_U(value, U, text):
 
 @given(st.floats(-1e9, 1e9), st.floats(1e-6, 1e6))
 def test_rounding_moves_neither_figure_by_more_than_a_twentieth_of_U(value, U):
-    assert rounded(value, U) == approx((value, U), abs=0.0501 * U + 1e-15 * abs(value))
+    stated = tuple(map(float, statement(value, U).split(" ± ")))
+    assert stated == approx((value, U), abs=0.0501 * U + 1e-15 * abs(value))
 
 
 @pytest.mark.parametrize(
