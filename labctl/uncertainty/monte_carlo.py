@@ -80,7 +80,6 @@ class Run:
         self._sample = Sample(settings.capacity, settings.batch_size, settings.probability)
         self._fewest_dof = _fewest_dof(model)
         self._rounding_error = _rounding_error(gum)
-        self._heavy_tailed = self._fewest_dof <= 4
         self.streams = self._sampler.streams
 
     def add(self, draws: Mapping[Stream, Array], size: int) -> None:
@@ -139,6 +138,15 @@ class Run:
             raise InputError(f"the trials of {self._model.measurand} scatter beyond calculation")
         return moments
 
+    @property
+    def _heavy_tailed(self) -> bool:
+        return self._fewest_dof <= 4 or self._has_wild_trials
+
+    @property
+    def _has_wild_trials(self) -> bool:
+        """Near a pole a few trials make u, and a δ taken from it would validate anything."""
+        return self._moments().u > self._sample.bulk_width + self._rounding_error
+
     def _precision(self) -> float | None:
         precision = self._sample.precision(ends_only=self._heavy_tailed)
         if precision is not None and self._settings.sampler == "sobol":
@@ -150,6 +158,11 @@ class Run:
         return max(numerical_tolerance(u, digits), self._rounding_error)
 
     def _warnings(self, result: MonteCarlo) -> Iterator[str]:
+        if result.u is not None and self._has_wild_trials:
+            yield (
+                "A few wild trials, as near a division by zero, make the Monte Carlo mean and u "
+                "meaningless. Use its interval."
+            )
         if result.precision is None:
             yield f"{result.trials} trials are too few to tell how stable Monte Carlo is."
         elif result.precision > result.tolerance / _VALIDATION_MARGIN:

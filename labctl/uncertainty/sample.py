@@ -43,6 +43,7 @@ class Sample:
         # Powers are summed about the first block's centre and in its range, to keep their digits.
         self._origin = 0.0
         self._range = 1.0
+        self.bulk_width = 0.0  # of the middle nine tenths, as the first block shows it
         self._power_sums = np.zeros(4)
         self._batch_sums = np.zeros(4)
         self._batches = 0
@@ -53,7 +54,8 @@ class Sample:
         block = self._values[self.size : self.size + count]
         block[:] = trials
         if self.size == 0:
-            self._origin = float(np.median(block))
+            low, self._origin, high = np.quantile(block, (0.05, 0.5, 0.95)).tolist()
+            self.bulk_width = high - low
             self._range = float(np.ptp(block)) or 1.0
         self.size += len(block)
         sums = _power_sums((block - self._origin) * (1 / self._range))

@@ -97,6 +97,12 @@ def test_without_a_u_the_run_stops_on_the_ends_and_takes_delta_from_the_gum():
     assert trials.high == approx(1.2 + 4.527 * 0.2 / math.sqrt(3), abs=0.01)
 
 
+def test_wild_trials_near_a_pole_validate_nothing():
+    budget = propagate(of_one(normal(1, 0.5), lambda x: 1 / x), trials=100_000)
+    assert (budget.monte_carlo.tolerance, budget.monte_carlo.validated) == (0.05, False)
+    assert "wild trials" in budget.warnings[0]
+
+
 def test_a_t_input_that_the_measurand_ignores_leaves_its_moments_defined():
     inputs = {"x": normal(0, 1), "unused": normal(0, 1, dof=1)}
     assert propagate(Model("y", "", lambda x, unused: x, inputs), trials=10**4).monte_carlo.kurtosis
