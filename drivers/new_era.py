@@ -12,7 +12,7 @@ from pydantic import Field, PositiveFloat
 
 from drivers import new_era_packets as packets
 from drivers.errors import Garbled, NoReply, Restarted
-from drivers.line import Line, Parser
+from drivers.line import LATE_S, Line, Parser
 from drivers.new_era_packets import Reply, number
 from drivers.ports import Clock, LineSettings, Port
 from drivers.pump import Dose, DosingPump, PumpOptions, about
@@ -73,7 +73,10 @@ class NewEra(DosingPump[NewEraOptionsT]):
     def connect(self) -> Identity:
         # Safe mode survives a power cut, and a framed command is understood in either mode.
         self._do(f"SAF{self.options.watchdog_s}")
+        first_reply_is_missing = self._line.doubt()
         self.stop()
+        if first_reply_is_missing:
+            self._line.discard(LATE_S)  # a late alarm from power-on would look like a restart
         model, _, firmware = self._do("VER", is_query=True).partition("V")
         self._do("PF0")
         self._set_bore()

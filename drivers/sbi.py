@@ -49,7 +49,7 @@ def parse_weighing(frame: bytes) -> Printed:
 
 def parse_text(frame: bytes) -> str:
     """The reply to ESC x1_, x2_ or x3_, without its label. A printed weight is none."""
-    text = match(r" *(?:(?:SerNo\.|Model|Type) +)?([!-~]+(?:[ :]+[!-~]+)*) *", frame)[1]
+    text = match(r" *(?:(?:SerNo\.|Model|Type) +)?([!-~](?:[ -~]*[!-~])?) *", frame)[1]
     if re.match(r"Stat|(?:(?:N|G|G#|N1|T) +)?[-+]|.*\d\.\d+(?: +[a-z]{1,3})?$(?<=[a-z])", text):
         raise Garbled("a weight or a status")
     if len(frame) in _WIDTHS and re.fullmatch(r"(?:[NGT][#1]? +)?\d+\.\d+", text):

@@ -67,7 +67,7 @@ def make_driver(role, table, opener, clock):
 
 
 class Rig:
-    """In process, and also the driver's clock. `bench` is the physics, and `options` go to the driver."""
+    """In process, and also the driver's clock. `bench` is the physics."""
 
     def __init__(self, name, seed=1, options=None, **sections):
         self.role = INSTRUMENTS[name][0]

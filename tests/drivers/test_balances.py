@@ -52,6 +52,7 @@ def test_sbi_lines(frame, grams, at_rest):
         (sbi.parse_weighing, b"T     +   123.56 g  "),
         (sbi.parse_weighing, b"SerNo.    0012345678"),
         (sbi.parse_weighing, b"+   12 .56 g  "),
+        (sbi.parse_text, 100 * b"C:" + b"\xb0"),
         (sbi.parse_text, b"+   123.56 g  "),
         (sbi.parse_text, b"N     +   5.4321    "),
         (mt_sics.parse_weighing, b"T S     123.56 g"),

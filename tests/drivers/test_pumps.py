@@ -76,6 +76,15 @@ def test_a_new_era_opens_in_safe_mode_despite_its_power_on_alarm(delivery):
     assert pump.facts.keep_alive_s < 10 / 2
 
 
+def test_a_late_power_on_alarm_is_no_restart():
+    pump = scripted(
+        "new-era-syringe", NEW_ERA | {safe("0SAF10"): [{3: safe("00A?R")}, safe("00S")]}
+    )
+    pump.connect()
+    pump.clock.sleep(5)
+    assert not pump.is_running()
+
+
 def test_a_new_era_dose_ends_by_itself_and_is_read_back_before_it_starts(delivery):
     pump = syringe(delivery)
     pump.dose(20, 5)
