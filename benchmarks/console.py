@@ -35,7 +35,10 @@ from tests.plans import SHORT_STATIC, as_toml
 ENDLESS = {"intensities_mm_h": [5], "runs": 1000, "trials": 0}
 # Caches fill during the first quarter of the run, so growth is counted from there.
 WARM_SHARE = 0.25
-MOST_SERVER_GROWTH_MB, MOST_PAGE_GROWTH_MB, MOST_NODE_GROWTH = 10, 2, 500
+MOST_SERVER_GROWTH_MB = 10
+# Plotly remembers the sizes of up to 10 000 labels, about 4 MB, and then forgets them all.
+MOST_PAGE_GROWTH_MB = 5
+MOST_NODE_GROWTH = 500
 
 # Notes when each state of the values was painted: a task queued from a frame runs after it.
 WATCH_VALUES = """() => {

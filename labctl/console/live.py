@@ -63,7 +63,8 @@ class LiveRun:
     def view(self) -> View:
         with self._scene_lock:
             now_s = self.scene.time_s + time.monotonic() - self._heard_at
-            return screen(self.scene, now_s, run=self) | {"version": self.version}
+            state: View = {"version": self.version, "running": self.is_going}
+            return state | screen(self.scene, now_s, run=self)
 
     def _carry_out(self, work: Work) -> None:
         try:

@@ -26,6 +26,7 @@ class Scene:
         self.traces = Traces()
         self.taken: deque[events.Taken] = deque(maxlen=_MOST_TAKEN)
         self.room: events.RoomSampled | None = None
+        self.room_time_s = 0.0
         self.pump: events.PumpChanged | None = None
         self.warnings: deque[tuple[float, str]] = deque(maxlen=_MOST_WARNINGS)
         self.alarm = ""
@@ -78,6 +79,6 @@ class Scene:
                 if so_far and math.isfinite(so_far.at + so_far.error):
                     self._errors.append(so_far)
             case events.RoomSampled():
-                self.room = event
+                self.room, self.room_time_s = event, self.time_s
             case events.PumpChanged():
                 self.pump = event

@@ -18,7 +18,7 @@ def screen(scene: Scene, now_s: float, **context: object) -> View:
         "parts": {part: render(f"run/{part}.html", **context) for part in _PARTS},
         "plots": {
             "traces": scene.traces.plots(),
-            "errors": [errors.model_dump()] if errors else [],
+            "errors": [errors.model_dump() | {"shows_zero": True}] if errors else [],
         },
         "taken": scene.taken[0].entry if scene.taken else 0,
         "question": scene.prompted.number if scene.prompted and scene.prompted.needs_answer else 0,

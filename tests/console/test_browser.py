@@ -172,6 +172,11 @@ def test_a_double_click_answers_one_question_and_escape_stops(page, station):
     button(page, "Done").hover()
     page.mouse.down(click_count=2)
     page.mouse.up(click_count=2)
-    page.keyboard.press("Escape")
+
+    # Stop is pressed while the line is down, and arrives when it is back.
+    page.context.set_offline(True)
+    with page.expect_event("requestfailed", lambda request: request.url.endswith("/stop")):
+        page.keyboard.press("Escape")
+    page.context.set_offline(False)
     expect(headline(page)).to_contain_text("Stopped")
-    assert [url.rpartition("/")[2] for url in posted] == ["stop"]
+    assert {url.rpartition("/")[2] for url in posted} == {"stop"}

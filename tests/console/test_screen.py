@@ -26,9 +26,11 @@ def scene_of(*happenings):
 
 
 def test_an_old_value_says_its_age():
-    scene = scene_of(events.Live("Level", -1.5, "mm"))
+    scene = scene_of(events.Live("Level", -1.5, "mm"), events.RoomSampled(20.0, None, 999.6))
     assert words(screen(scene, 5)["parts"]["values"]) == "Level −1.500 mm"
     assert words(screen(scene, 300)["parts"]["values"]) == "Level 5 min ago −1.500 mm"
+    room = words(screen(scene, 600)["parts"]["conditions"])
+    assert room == "Room 10 min ago 20.0 °C – % 1000 hPa"
 
 
 @pytest.mark.parametrize(

@@ -36,16 +36,18 @@ def submit(visit: Visit) -> Response:
     is_issuing = form["action"] == "issue"
     issued_by = form.text("issued_by", needed=is_issuing)
     reason = form.text("reason", LONGEST_TEXT, needed=bool(form["replaces"]))
-    amending = {"replaces": form["replaces"], "reason": reason}
+    records, name, replaces = visit.records, session.name, form["replaces"]
     try:
-        asked = (visit.records, session.name, _particulars(visit, session))
+        given = _particulars(visit, session)
         if form.faults:
             return _show(visit, session)
         if is_issuing:
-            certificates.issue(*asked, issued_by=issued_by, **amending)
+            certificates.issue(
+                records, name, given, issued_by=issued_by, replaces=replaces, reason=reason
+            )
             return go_to(visit.request.url.path)
-        pages = certificates.preview(*asked, **amending)
-        draft = certificates.draft(*asked, **amending)
+        pages = certificates.preview(records, name, given, replaces=replaces, reason=reason)
+        draft = certificates.draft(records, name, given, replaces=replaces, reason=reason)
     except InputError as error:
         form.refusal = str(error)
         return _show(visit, session)

@@ -35,7 +35,7 @@ async def view(request: Request) -> Response:
         await asyncio.sleep(_GLANCE_S)
     if run is None:
         return JSONResponse(None)
-    content = run.view() | {"running": run.is_going}
+    content = run.view()
     if run.trainer:
         content["parts"]["trainer"] = render("run/trainer.html", run=run, trainer=run.trainer)
     return JSONResponse(content)

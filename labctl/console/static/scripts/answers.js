@@ -4,6 +4,7 @@ import { post, showLost } from "./link.js";
 
 // A press this soon after a new prompt was meant for the one before it.
 const DEAF_MS = 500;
+const STOP_AGAIN_MS = 200;
 
 const instruction = document.getElementById("instruction");
 let hearing;
@@ -21,6 +22,8 @@ async function send(form, button) {
     showFaults(form, response.status === 422 ? await response.json() : {});
   } catch {
     showLost(true);
+    // Any other press can be made again; Stop must arrive as soon as anything can.
+    if (form.id === "stop") setTimeout(send, STOP_AGAIN_MS, form, button);
   }
 }
 
@@ -28,9 +31,10 @@ function showFaults(form, faults) {
   for (const old of form.querySelectorAll(".fault")) old.remove();
   for (const input of form.querySelectorAll("input[inputmode]")) {
     input.ariaInvalid = String(input.name in faults);
-    if (!(input.name in faults)) continue;
-    const fault = document.createElement("span");
-    input.after(Object.assign(fault, { className: "fault", textContent: faults[input.name] }));
+  }
+  for (const textContent of Object.values(faults)) {
+    const fault = document.createElement("p");
+    form.append(Object.assign(fault, { className: "fault", role: "alert", textContent }));
   }
   form.querySelector("[aria-invalid=true]")?.focus();
 }

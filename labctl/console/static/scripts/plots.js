@@ -82,7 +82,10 @@ function layout(figure, theme, data) {
   return {
     width: theme.width, height: theme.height,
     xaxis: { ...axis(figure.x_label), zeroline: false, nticks, ...ticks },
-    yaxis: { ...axis(figure.y_label), range: figure.y_range ?? undefined },
+    yaxis: {
+      ...axis(figure.y_label), range: figure.y_range ?? undefined,
+      rangemode: figure.shows_zero ? "tozero" : "normal",
+    },
     showlegend: named.length > 1 || named.some((each) => each.error_y),
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
     margin: { l: 10, r: theme.size, t: 10, b: 10 },

@@ -8,6 +8,7 @@ import { flash, show } from "./stage.js";
 const ALARM_EVERY_MS = 3000;
 
 let last = null;
+let isAlarmHeeded = false;
 
 function receive(view) {
   if (view === null) return location.assign("/");
@@ -20,6 +21,7 @@ function receive(view) {
   } else if (last && ((view.question && view.question !== last.question) || view.running < last.running)) {
     play("question");
   }
+  isAlarmHeeded &&= view.alarm;
   last = view;
 }
 
@@ -28,7 +30,8 @@ function keepAwake() {
   if (!document.hidden) navigator.wakeLock?.request().catch(() => {});
 }
 
-setInterval(() => last?.alarm && play("alarm"), ALARM_EVERY_MS);
+setInterval(() => last?.alarm && !isAlarmHeeded && play("alarm"), ALARM_EVERY_MS);
+for (const touch of ["click", "keydown"]) addEventListener(touch, () => (isAlarmHeeded = last?.alarm));
 document.addEventListener("visibilitychange", keepAwake);
 keepAwake();
-follow(() => `/run/view?after=${last?.version ?? ""}`, receive, { patienceMs: 1400, restMs: 40 });
+follow(() => `/run/view?after=${last?.version ?? ""}`, receive, { patienceMs: 1400, restMs: 25 });

@@ -3,8 +3,8 @@
 import { pause } from "./link.js";
 import { draw, erase } from "./plots.js";
 
-// Plots rest this many times as long as they took, so that a slow tablet still heeds its buttons.
-const REST_PER_DRAWING = 3;
+// Plots rest for as long as they took, so that a slow tablet still heeds its buttons.
+const LONGEST_REST_MS = 500;
 
 const shownParts = new Map();
 const drawnFigures = new WeakMap();
@@ -32,18 +32,18 @@ export function flash() {
   order.classList.add("taken");
 }
 
+// Words and numbers go before each plot.
+const painted = () => new Promise(requestAnimationFrame).then(() => pause(0));
+
 async function drawWaiting() {
   isDrawing = true;
   try {
     while (waitingPlots) {
       const plots = waitingPlots;
       waitingPlots = null;
-      await new Promise(requestAnimationFrame);
-      await pause(0); // The words are painted first.
-      const wasLoaded = Boolean(window.Plotly);
       const began = performance.now();
       for (const [name, figures] of Object.entries(plots)) await drawInto(name, figures);
-      if (wasLoaded) await pause(REST_PER_DRAWING * (performance.now() - began));
+      await pause(Math.min(performance.now() - began, LONGEST_REST_MS));
     }
   } finally {
     isDrawing = false;
@@ -57,7 +57,9 @@ async function drawInto(name, figures) {
   for (const [index, figure] of figures.entries()) {
     const element = holder.children[index];
     const text = JSON.stringify(figure);
-    if (drawnFigures.get(element) !== text) await draw(element, figure, { isStill: true });
+    if (drawnFigures.get(element) === text) continue;
     drawnFigures.set(element, text);
+    await painted();
+    await draw(element, figure, { isStill: true });
   }
 }
