@@ -11,7 +11,8 @@ export function showLost(isLost) {
 }
 
 export function post(address, fields) {
-  return fetch(address, { method: "POST", body: new URLSearchParams(fields) });
+  // Kept alive, so that leaving the page cannot take a Stop back.
+  return fetch(address, { method: "POST", body: new URLSearchParams(fields), keepalive: true });
 }
 
 // Asks for `address()` again and again. An answer that takes `patienceMs` counts as a lost line.
