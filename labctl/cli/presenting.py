@@ -8,8 +8,12 @@ from labctl.reports.summary import Summary
 
 
 def check_plot(plot: Path | None, *inputs: Path) -> None:
+    """Refuse it before anything is calculated or written."""
     if plot:
+        from labctl.reports.figures import plot_format
+
         check_target(plot, *inputs)
+        plot_format(plot)
 
 
 def present(summary: Summary, plot: Path | None, as_json: bool, *, simulated: bool = False) -> None:

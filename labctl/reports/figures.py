@@ -25,10 +25,15 @@ _MOST_LEVEL_TICKS = 7
 _FOOTNOTE_CHARACTERS = 115
 
 
-def save_figure(figure: Figure, path: Path, *, simulated: bool = False, footnote: str = "") -> None:
+def plot_format(path: Path) -> str:
     kind = path.suffix.lower().removeprefix(".")
     if kind not in _FORMATS:
         raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf.")
+    return kind
+
+
+def save_figure(figure: Figure, path: Path, *, simulated: bool = False, footnote: str = "") -> None:
+    kind = plot_format(path)
     path.write_bytes(render_figure(figure, kind, simulated=simulated, footnote=footnote))
 
 

@@ -72,14 +72,15 @@ class SobolSource:
 
 
 def _box_muller(generator: np.random.Generator, size: int) -> Array:
-    """Normal draws as in JCGM 101, C.4: over twice as fast as NumPy's own, which work singly.
+    """Normal draws as in JCGM 101, C.4: quicker than NumPy's own, which work singly.
 
-    Seven digits are plenty for a standard draw. The uniform number behind the radius is drawn in
-    full and rounded afterwards, which keeps its smallest values, and so the tails out to 8.5 σ.
+    Each pair takes 64 random bits. Seven digits are plenty for a standard draw, and the radius
+    keeps its smallest uniform numbers whole, so the tails reach 6.7 σ: one trial in 10¹⁰.
     """
     pairs = (size + 1) // 2
-    radius = np.sqrt(-2 * np.log((1 - generator.random(pairs)).astype(np.float32)))
-    angle = generator.random(pairs, dtype=np.float32) * np.float32(math.tau)
+    words = generator.bit_generator.random_raw(pairs).view(np.uint32).astype(np.float32)
+    radius = np.sqrt(-2 * np.log((words[:pairs] + 0.5) * 2**-32))
+    angle = words[pairs:] * (math.tau * 2**-32)
     draws = np.empty((2, pairs))
     draws[0] = np.cos(angle)
     draws[1] = np.sin(angle)

@@ -91,3 +91,9 @@ def test_the_wrong_kind_of_session_writes_nothing(correct, calibrations, here):
     outcome = correct("field.dat", "Intensity", "intensity", session=calibrations[1]["level"])
     assert "needs the curve of an intensity session" in outcome.refusal()
     assert not (here / "out.csv").exists()
+
+
+def test_a_plot_that_cannot_be_drawn_is_refused_before_the_copy_is_written(correct, here):
+    labctl("init")
+    assert ".png" in correct("field.dat", "Accu_NRT", "amount", "--plot", "a.bmp").refusal()
+    assert not (here / "out.csv").exists()
