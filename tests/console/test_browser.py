@@ -9,7 +9,15 @@ import pytest
 from pypdf import PdfReader
 
 from labctl.bench.events import Prompted
-from tests.console.consoles import CHROMIUM, PATIENCE_S, chromium, is_a_dose, served, slow_down_at
+from tests.console.consoles import (
+    CHROMIUM,
+    PATIENCE_S,
+    chromium,
+    eventually,
+    is_a_dose,
+    served,
+    slow_down_at,
+)
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs a browser: `chromium` is not on PATH")
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -77,6 +85,19 @@ def confirm_chores(page):
         expect(headline(page)).not_to_have_text(text)
 
 
+def click_marker(page, marker):
+    """Plotly takes a click only on a marker that it has seen the pointer reach."""
+
+    def is_reached():
+        page.mouse.move(0, 0)
+        marker.hover(force=True)
+        page.wait_for_timeout(100)
+        return page.locator(".hovertext").count()
+
+    eventually(is_reached)
+    marker.click(force=True)
+
+
 def asks_for_a_weight(event):
     return isinstance(event, Prompted) and event.prompt.load and event.prompt.load.weights
 
@@ -105,11 +126,7 @@ def test_a_static_calibration_from_the_start_page_to_the_certificate(page, stati
     points = station.workplace.records.load("last").result.points
     assert [point.values["error_g"] for point in points] == pytest.approx([0, 0], abs=1)
 
-    marker = page.locator(".plot .point").nth(1)
-    marker.scroll_into_view_if_needed()
-    marker.hover(force=True)
-    page.wait_for_selector(".hovertext")
-    marker.click(force=True)
+    click_marker(page, page.locator(".plot .point").nth(1))
     page.wait_for_url("**/points/2")
     expect(page.locator(".plot .bars").first).to_be_visible()
     page.locator("tr.leads").last.click()

@@ -108,7 +108,11 @@ function themeOf(element) {
 // Type is sized by the window, so a plot whose room has changed is drawn afresh.
 const redraws = new WeakMap();
 const resizing = new ResizeObserver((changes) => {
-  for (const { target } of changes) if (target.offsetParent) redraws.get(target)();
+  for (const { target } of changes) {
+    const { width, height } = target.layout;
+    const fits = width === target.clientWidth && height === target.clientHeight;
+    if (target.offsetParent && !fits) redraws.get(target)();
+  }
 });
 
 // A plot that `isStill` takes no clicks and cannot be zoomed, as suits one that keeps changing.
