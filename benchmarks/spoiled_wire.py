@@ -21,9 +21,9 @@ class Outcome(NamedTuple):
     faults: list[str]
 
 
-def one_run(seed, rate=0.05, plans=(None, None)):
+def one_run(seed, rate=0.05, plans=(None, None), kinds=()):
     procedure = ("static", "intensity")[seed % 2]
-    scenario = {"gauge": {"gain_error": 2e-4}, "faults": {"rate": rate}}
+    scenario = {"gauge": {"gain_error": 2e-4}, "faults": {"rate": rate, "kinds": kinds}}
     with Records(None) as records:
         with witnessing() as testimony:
             run = calibrate(procedure, plans[seed % 2], scenario, seed=seed, records=records)

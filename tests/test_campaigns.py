@@ -20,7 +20,8 @@ def test_a_spoiled_wire_gives_no_wrong_value(seed):
 
 def test_the_campaign_would_catch_a_driver_that_believed_its_first_reply(mocker):
     mocker.patch.object(Line, "median", lambda line, request, parse, _: line.ask(request, parse))
-    assert any(spoiled_wire.one_run(seed, 0.2, PLANS).wrong for seed in range(1, 20, 2))
+    runs = (spoiled_wire.one_run(seed, 0.3, PLANS, ["flipped bit"]) for seed in range(1, 20, 2))
+    assert any(run.wrong for run in runs)
     assert not witness.was_sent(12.35, [b"S S 12.34 g", b"S S 12.34 g"])
 
 

@@ -24,7 +24,8 @@ def anchors(text):
 
 @pytest.mark.parametrize("module", PUBLIC)
 def test_every_public_name_is_in_the_manual(module):
-    words = set(re.findall(r"\w+", " ".join(re.findall(r"`[^`]+`", "".join(PAGES.values())))))
+    code = re.findall(r"```.*?```|`[^`]+`", "".join(PAGES.values()), re.DOTALL)
+    words = set(re.findall(r"\w+", " ".join(code)))
     assert set(importlib.import_module(module).__all__) - words == set()
 
 

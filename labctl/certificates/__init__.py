@@ -2,9 +2,9 @@
 
 from labctl.certificates.checking import Verdict, verify_file
 from labctl.certificates.files import Files
-from labctl.certificates.issuing import draft, issue, preview
+from labctl.certificates.issuing import draft, issue
 from labctl.certificates.particulars import Particulars, Tolerance
-from labctl.certificates.store import Issued, fetch, issued, resting_on, verify_certificates
+from labctl.certificates.store import Issued, fetch, issued
 
 __all__ = [
     "Files",
@@ -16,8 +16,5 @@ __all__ = [
     "fetch",
     "issue",
     "issued",
-    "preview",
-    "resting_on",
-    "verify_certificates",
     "verify_file",
 ]

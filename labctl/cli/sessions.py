@@ -112,7 +112,8 @@ def verify(
     as_json: AsJson = False,
 ) -> None:
     """Check that nothing in the records or in a certificate was changed or removed."""
-    from labctl.certificates import verify_certificates, verify_file
+    from labctl.certificates import verify_file
+    from labctl.certificates.store import verify_certificates
     from labctl.cli.output import print_json, say, warn
     from labctl.errors import InputError
     from labctl.records import Records

@@ -40,11 +40,11 @@ def with_simulated_covariance(
     source = RandomSource(seed)
     block = math.ceil(_POINTS_PER_BLOCK / count)
     # The triangular root of the sum of squares keeps digits that the sum itself would lose.
-    root = np.zeros((0, curve.basis.size))
+    root: Floats = np.zeros((0, curve.basis.size))
     for start in range(0, trials, block):
         x, y = _draw(points, source, min(block, trials - start))
         deviations = _refit(curve.basis, x, y, points) - curve.parameters
-        root = np.linalg.qr(np.vstack([root, deviations]), mode="r")
+        root = _triangle(np.vstack([root, deviations]))
     return replace(curve, root=root.T / math.sqrt(trials))
 
 
@@ -70,6 +70,11 @@ def _refit(basis: Basis, x: Floats, y: Floats, points: UncertainPoints) -> Float
     system[:, :-1, -1] = y
     system[:, :-1] /= points.u[:, np.newaxis]
     system[:, -1, size] = 1
-    triangle = np.linalg.qr(system, mode="r")[:, : size + 1]
+    triangle = _triangle(system)[:, : size + 1]
     solutions = np.linalg.solve(triangle[..., :-1], triangle[..., -1:])
     return np.asarray(solutions[:, :size, 0], dtype=float)
+
+
+def _triangle(matrices: Floats) -> Floats:
+    """The R of their QR decompositions."""
+    return np.asarray(np.linalg.qr(matrices, mode="r"), dtype=float)

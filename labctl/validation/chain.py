@@ -9,7 +9,8 @@ from labctl.bench.request import Request, Simulation
 from labctl.bench.runner import run
 from labctl.bench.setup import Job
 from labctl.bench.simulation import Scenario
-from labctl.certificates import issue, verify_certificates
+from labctl.certificates import issue
+from labctl.certificates.store import verify_certificates
 from labctl.exchange import export_session, import_bundle
 from labctl.records import Records, schema
 from labctl.records.verify import verify

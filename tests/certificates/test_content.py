@@ -3,6 +3,7 @@
 import io
 from datetime import date
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -122,7 +123,9 @@ def test_traceability_is_claimed_only_as_far_as_it_goes(mocker, certificate, sai
 
 
 def test_a_monte_carlo_interval_gets_the_k_that_leads_back_to_u():
-    """An unmeasured rim makes the rainfall nearly rectangular, for which k is 0.9545 × √3."""
+    """An unmeasured rim is rectangular and makes 94 % of the variance; the rest is normal."""
+    random = np.random.default_rng(1)
+    mixed = random.uniform(-1, 1, 10**5) * (3 * 0.94) ** 0.5 + random.normal(0, 0.06**0.5, 10**5)
     run = calibrate(plan=SHORT_STATIC | {"trials": 50_000})
     (ks,) = dcc_of(run).columns("Corrected rainfall", "coverageFactorXMLList")
-    assert float(ks[-1]) == pytest.approx(1.65, abs=0.08)
+    assert float(ks[-1]) == pytest.approx(np.quantile(abs(mixed), 0.9545), abs=0.04)

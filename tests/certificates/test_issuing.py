@@ -8,17 +8,9 @@ from sqlalchemy import text
 from labctl.bench.events import Taken
 from labctl.bench.settings import Laboratory
 from labctl.bench.setup import Setup
-from labctl.certificates import (
-    Particulars,
-    draft,
-    fetch,
-    issue,
-    issued,
-    preview,
-    resting_on,
-    store,
-    verify_certificates,
-)
+from labctl.certificates import Particulars, draft, fetch, issue, issued, store
+from labctl.certificates.issuing import preview
+from labctl.certificates.store import resting_on, verify_certificates
 from labctl.errors import InputError, StorageError
 from tests.benches import calibrate
 from tests.certificates.reading import JOB, Dcc, Pdf, assert_stated

@@ -9,6 +9,7 @@ from starlette.responses import Response
 from labctl import certificates
 from labctl.bench.prompts import NumberField
 from labctl.certificates import Files, Particulars
+from labctl.certificates.issuing import preview
 from labctl.certificates.particulars import Rule
 from labctl.certificates.store import in_force
 from labctl.console.forms import LONGEST_TEXT
@@ -46,7 +47,7 @@ def submit(visit: Visit) -> Response:
                 records, name, given, issued_by=issued_by, replaces=replaces, reason=reason
             )
             return go_to(visit.request.url.path)
-        pages = certificates.preview(records, name, given, replaces=replaces, reason=reason)
+        pages = preview(records, name, given, replaces=replaces, reason=reason)
         draft = certificates.draft(records, name, given, replaces=replaces, reason=reason)
     except InputError as error:
         form.refusal = str(error)
