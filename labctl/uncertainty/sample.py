@@ -7,11 +7,10 @@ import numpy as np
 
 from labctl.uncertainty.budget import Histogram
 from labctl.uncertainty.correlations import Array
+from labctl.uncertainty.ranking import Fences, histogram
 
 # JCGM 101 lets two batches do, but two often agree by chance and stop a run far too soon.
 FEWEST_BATCHES = 10
-_BINS = 80
-_TAIL_NOT_DRAWN = 0.0005
 
 
 class Moments(NamedTuple):
@@ -33,7 +32,7 @@ class Shape(NamedTuple):
 
 
 class Sample:
-    """Collects the trials. It holds one number for each trial, and makes no copy of them."""
+    """Collects the trials. It holds one number for each trial, and copies only the tails."""
 
     def __init__(self, capacity: int, batch_size: int, probability: float) -> None:
         self.size = 0
@@ -44,6 +43,7 @@ class Sample:
         self._origin = 0.0
         self._range = 1.0
         self.bulk_width = 0.0  # of the middle nine tenths, as the first block shows it
+        self._fences = Fences(-math.inf, math.inf)
         self._power_sums = np.zeros(4)
         self._batch_sums = np.zeros(4)
         self._batches = 0
@@ -54,7 +54,9 @@ class Sample:
         block = self._values[self.size : self.size + count]
         block[:] = trials
         if self.size == 0:
+            block.sort()
             low, self._origin, high = np.quantile(block, (0.05, 0.5, 0.95)).tolist()
+            self._fences = Fences.around(block, 1 - self._probability)
             self.bulk_width = high - low
             self._range = float(np.ptp(block)) or 1.0
         self.size += len(block)
@@ -76,25 +78,22 @@ class Sample:
         return 2 * float(scatter) / math.sqrt(self._batches)
 
     def shape(self) -> Shape:
-        ordered = self._values[: self.size]
-        ordered.sort()
+        trials = self._values[: self.size]
         low, high = _symmetric_ranks(self.size, self._probability)
-        span = high - low
-        start = int(np.argmin(ordered[span:] - ordered[:-span]))
+        # Each interval of this probability runs from one of `starts` to the same one of `ends`.
+        starts, ends = self._fences.tails(trials, self.size - (high - low))
+        shortest = int(np.argmin(ends - starts))
         return Shape(
-            Interval(float(ordered[low]), float(ordered[high])),
-            Interval(float(ordered[start]), float(ordered[start + span])),
-            _histogram(ordered, low, high),
+            Interval(float(starts[low]), float(ends[low])),
+            Interval(float(starts[shortest]), float(ends[shortest])),
+            histogram(trials, starts, ends, low),
         )
 
     def _close_batch(self) -> None:
         batch = self._values[self.size - self._batch_size : self.size]
         mean, u, _, _ = self._moments(self._batch_sums, len(batch))
-        low, high = _symmetric_ranks(len(batch), self._probability)
-        # NumPy selects one rank several times faster than two at once.
-        batch.partition(high)
-        batch[:high].partition(low)
-        self._batch_figures[:, self._batches] = (mean, u, batch[low], batch[high])
+        ends = self._fences.ranked(batch, *_symmetric_ranks(len(batch), self._probability))
+        self._batch_figures[:, self._batches] = (mean, u, *ends)
         self._batches += 1
         self._batch_sums[:] = 0
 
@@ -130,18 +129,3 @@ def _symmetric_ranks(count: int, probability: float) -> tuple[int, int]:
     span = math.floor(probability * count + 0.5)
     low = (count - span + 1) // 2 - 1
     return low, low + span
-
-
-def _histogram(ordered: Array, low: int, high: int) -> Histogram:
-    """Leaves out the farthest tails, so that one wild trial cannot squeeze the rest into a bin."""
-    tail = min(int(_TAIL_NOT_DRAWN * len(ordered)), low)
-    width = ordered[high] - ordered[low]
-    first = max(ordered[tail], ordered[low] - width)
-    last = min(ordered[-1 - tail], ordered[high] + width)
-    edges = np.unique(np.linspace(first, last, _BINS + 1))
-    below = np.searchsorted(ordered, edges)
-    below[-1] = np.searchsorted(ordered, last, side="right")
-    density = np.diff(below) / (len(ordered) * np.diff(edges))
-    if not density.size or not np.isfinite(density).all():
-        return Histogram(edges=(), density=())
-    return Histogram(edges=tuple(edges.tolist()), density=tuple(density.tolist()))

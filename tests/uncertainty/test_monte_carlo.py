@@ -204,4 +204,4 @@ def test_a_run_holds_one_number_for_each_trial():
     propagate(model, trials=10**6)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 10 * 10**6
+    assert peak < 11 * 10**6
