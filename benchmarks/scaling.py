@@ -6,6 +6,7 @@ import tempfile
 import time
 import tracemalloc
 from pathlib import Path
+from statistics import median
 
 from benchmarks.judging import report
 from labctl.bench.events import StepBegan
@@ -18,6 +19,7 @@ from labctl.records.verify import verify
 from procedures.static.plan import StaticPlan
 
 _FLAT_MB = 5
+_ROUNDS = 5
 
 
 def _request(placings):
@@ -73,12 +75,14 @@ def main():
     placings = parser.parse_args().placings
     with tempfile.TemporaryDirectory() as folder:
         timings(2, folder)
-        shorts, longs = ([timings(n, folder) for _ in range(3)] for n in (placings, 10 * placings))
+        # In turns, so that a busy spell of the machine slows both alike.
+        rounds = [[timings(n, folder) for n in (placings, 10 * placings)] for _ in range(_ROUNDS)]
+        shorts, longs = zip(*rounds, strict=True)
         growth = growth_mb(10 * placings, folder)
-    print(f"{shorts[0][0]} and {longs[0][0]} entries; the best of three")
+    print(f"{shorts[0][0]} and {longs[0][0]} entries; medians of {_ROUNDS}")
     targets = []
     for name in shorts[0][1]:
-        short, long = (min(seconds[name] for _, seconds in each) for each in (shorts, longs))
+        short, long = (median(seconds[name] for _, seconds in each) for each in (shorts, longs))
         what = f"{name}: {short:.2f} s, then {long:.2f} s"
         targets.append((what, f"{long / short:.1f} ×", "≤ 12", long <= 12 * short))
     memory = ("Memory gained during the long run", f"{growth:.1f} MB", "flat", growth < _FLAT_MB)
