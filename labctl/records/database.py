@@ -159,7 +159,8 @@ class Database:
             connection.exec_driver_sql("PRAGMA journal_mode = WAL")
         config = Config()
         config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
-        with self._transaction("BEGIN IMMEDIATE") as connection:
+        # Unless SQLAlchemy knows of the transaction, Alembic commits it after the first migration.
+        with self._transaction("BEGIN IMMEDIATE") as connection, connection.begin():
             config.attributes["connection"] = connection
             command.upgrade(config, "head")
 

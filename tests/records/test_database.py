@@ -5,6 +5,7 @@ import pytest
 from alembic import command
 from alembic.autogenerate import compare_metadata
 from alembic.config import Config
+from alembic.ddl.sqlite import SQLiteImpl
 from alembic.migration import MigrationContext
 from sqlalchemy import create_engine
 
@@ -84,6 +85,23 @@ def test_a_migration_makes_a_backup_first(here):
     assert run("equipment", "--json").json == {"equipment": []}
     (backup,) = here.glob("labctl.db.schema-0001-*.backup")
     assert query("SELECT * FROM alembic_version", backup) == [("0001",)]
+
+
+@pytest.mark.parametrize("table", ["journal", "certificates", "equipment"])
+def test_a_migration_that_is_broken_off_leaves_nothing_half_done(here, mocker, table):
+    create = SQLiteImpl.create_table
+
+    def create_and_fail(dialect, created, **options):
+        create(dialect, created, **options)
+        if created.name == table:
+            raise KeyboardInterrupt
+
+    failing = mocker.patch.object(SQLiteImpl, "create_table", create_and_fail)
+    with Records("labctl.db") as records, pytest.raises(KeyboardInterrupt):
+        records.database.connect_for_appending()
+    mocker.stop(failing)
+    assert query("SELECT name FROM sqlite_master") == []
+    assert run("sessions", "--json").json == {"sessions": []}
 
 
 def test_a_backup_during_a_run_is_consistent(here):
