@@ -56,8 +56,22 @@ def decode(data: bytes, source: str) -> Decoded:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
+            if encoding == "cp1252":
+                _refuse_if_mostly_utf8(data, source)
             return Decoded(text, encoding, mark)
     raise InputError(f"{source}: this is not text in UTF-8, UTF-16 or Windows-1252, or is damaged")
+
+
+def _refuse_if_mostly_utf8(data: bytes, source: str) -> None:
+    """One stray byte would otherwise turn every other accent into two wrong letters."""
+    text = data.decode("utf-8", errors="replace")
+    strays = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * strays:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"{source}, line {line}: a letter here is not in UTF-8, as the others are. "
+            "Type it again, and save the file as UTF-8"
+        )
 
 
 def _likely_encodings(data: bytes) -> tuple[bytes, tuple[str, ...]]:

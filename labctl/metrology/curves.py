@@ -130,10 +130,6 @@ class Curve:
         variance = np.sum((self.basis.at(readings) @ self.root) ** 2, axis=-1)
         return np.asarray(np.sqrt(variance + self.u_zero**2))
 
-    def covers(self, reading: float) -> bool:
-        """Whether a reading lies among the points, so that the curve is not extrapolated."""
-        return self.basis.low <= reading <= self.basis.high
-
 
 def fit_curve(
     x: ArrayLike,

@@ -6,7 +6,7 @@ A source hands out one block at a time. Within a block, the same request gets th
 import hashlib
 import math
 from collections.abc import Sequence
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -22,10 +22,6 @@ class Stream(NamedTuple):
     name: str
     kind: Literal["normal", "uniform", "stretch"]
     dof: float = math.inf
-
-
-class Source(Protocol):
-    def block(self, streams: Sequence[Stream], size: int) -> dict[Stream, Array]: ...
 
 
 class RandomSource:

@@ -84,10 +84,6 @@ class Flow:
     def stops_at(self) -> float:
         return min(self._dose_end, self._cut_off)
 
-    @property
-    def runs_dry_at(self) -> float:
-        return self._dry_time(self._stretches.latest)
-
     def is_turning(self, time: float) -> bool:
         return time < self.stops_at
 

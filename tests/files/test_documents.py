@@ -55,6 +55,12 @@ def test_a_fault_is_explained(text, message):
     assert message in str(refusal.value)
 
 
+def test_a_mixture_of_encodings_is_refused_at_its_line(tmp_path):
+    (tmp_path / "a.toml").write_bytes(TEXT.encode() + "# Évora".encode("cp1252"))
+    with pytest.raises(InputError, match=r"a\.toml, line 4: a letter here is not in UTF-8"):
+        load_toml(tmp_path / "a.toml", Settings)
+
+
 def test_a_file_beyond_the_limit_is_refused(tmp_path):
     (tmp_path / "a.toml").write_bytes(b"#" * 2_000_001)
     with pytest.raises(InputError, match="limit of 2 MB"):

@@ -26,15 +26,12 @@ class Move(NamedTuple):
 class Operator:
     """`handling_s` is the time spent so far on reading prompts and on doing what they ask.
 
-    `chores_s` is the part of it that went on chores and questions.
-
     One who is not `on_duty` moves no weight and answers nothing, but a chore still gets done
     when somebody else confirms it.
     """
 
     def __init__(self, laboratory: Laboratory, inbox: Inbox, weights: Sequence[Weight]) -> None:
         self.handling_s = 0.0
-        self.chores_s = 0.0
         self.moves: deque[Move] = deque(maxlen=_MOVES_REMEMBERED)
         self.mistakes_made: list[Mistake] = []
         self._agenda, self._bench = laboratory.agenda, laboratory.bench
@@ -141,7 +138,6 @@ class Operator:
             self._after(keys_s, answer)
 
         def answer() -> None:
-            self.chores_s += self._agenda.now - self._job_began_s
             self._inbox.answer(prompted.number, self._answer(prompt))
 
         self._after(handiwork.CHORE_S.get(prompt.chore, 0.0), finish)
