@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from labctl.errors import InputError
-from labctl.files.text import MEGABYTE, decode, quoted, read_bytes
+from labctl.files.text import MEGABYTE, NOT_WESTERN, decode, misread_at, quoted, read_bytes
 
 MAX_TOML_BYTES = 2 * MEGABYTE
 DEEPEST_KEY = 20
@@ -42,7 +42,9 @@ def load_toml(
 ) -> Model:
     """Read a TOML file as `model`. Its validators find the file's `folder` in their context."""
     path = Path(path)
-    text = decode(read_bytes(path, MAX_TOML_BYTES), str(path)).text
+    text, encoding, _ = decode(read_bytes(path, MAX_TOML_BYTES), str(path))
+    if (place := misread_at(text, encoding)) is not None:
+        raise InputError(f"{path}, line {len(text[: place + 1].splitlines())}: {NOT_WESTERN}")
     return parse_toml(text, model, str(path), {"folder": path.parent, **(context or {})})
 
 

@@ -22,7 +22,7 @@ from labctl.files.numerals import (
     parse_number,
 )
 from labctl.files.sheets import Cell, TextSheet, read_sheets
-from labctl.files.text import quoted
+from labctl.files.text import NOT_WESTERN, misread_at, quoted
 from labctl.files.units import conversion, find_unit
 
 _MARKS = {"point": POINT, "comma": COMMA}
@@ -81,7 +81,12 @@ class InputTable:
 
     def texts(self, name: str) -> list[str]:
         """The column's cells as text, without surrounding spaces."""
-        return [str(cell).strip() for cell in self.cells(name)]
+        texts = [str(cell).strip() for cell in self.cells(name)]
+        if isinstance(sheet := self.header.sheet, TextSheet):
+            for text in dict.fromkeys(texts):
+                if misread_at(text, sheet.encoding) is not None:
+                    self.refuse(texts.index(text), name, NOT_WESTERN)
+        return texts
 
     def labels(self, name: str) -> list[str]:
         """As `texts`, but no cell may be empty."""

@@ -1,6 +1,7 @@
 """From a file's bytes to its text, in the encodings that Windows and spreadsheets write."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,6 +19,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+# Western words never have this many accents in a row; Cyrillic or Chinese read as cp1252 do.
+_ACCENTS_IN_A_ROW = re.compile(r"[^\0-\x7f\xa0„“”‘’«»–—…]{4,}")
+NOT_WESTERN = "these letters are in another code page than Windows-1252; save the file as UTF-8"
 
 
 class Decoded(NamedTuple):
@@ -60,6 +64,12 @@ def decode(data: bytes, source: str) -> Decoded:
                 _refuse_if_mostly_utf8(data, source)
             return Decoded(text, encoding, mark)
     raise InputError(f"{source}: this is not text in UTF-8, UTF-16 or Windows-1252, or is damaged")
+
+
+def misread_at(text: str, encoding: str) -> int | None:
+    """Where text shows that it was taken for cp1252 wrongly. Its numbers are right all the same."""
+    runs = _ACCENTS_IN_A_ROW.finditer(text) if encoding == "cp1252" else ()
+    return next((run.start() for run in runs if len(set(run[0])) > 2), None)
 
 
 def _refuse_if_mostly_utf8(data: bytes, source: str) -> None:

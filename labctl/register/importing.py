@@ -21,6 +21,7 @@ MOST_ROWS = 20_000
 _TEXTS = ("kind", "description", "serial", "class", "certificate", "issuer", "quantity")
 _DATES = ("date", "due")
 _NUMBERS = ("nominal_g", "conventional_g", "indication", "correction", "U", "k")
+_IGNORED = ("remarks", "remark", "notes", "note", "comments", "comment")
 _OF_ITEM = ("kind", "description", "serial", "nominal_g", "class")
 _OF_CALIBRATION = ("issuer", "date", "due")
 
@@ -77,10 +78,10 @@ def _from_table(table: InputTable) -> list[Entry]:
 def _rows(table: InputTable) -> list[Entry]:
     """Each row's cells that are not empty."""
     # A misspelt k or U would otherwise count as not given.
-    if unknown := table.other_headings("id", *_TEXTS, *_DATES, *_NUMBERS):
+    if unknown := table.other_headings("id", *_TEXTS, *_DATES, *_NUMBERS, *_IGNORED):
         raise InputError(
             f"{table.source}: the column {unknown[0]!r} is none of id, "
-            f"{', '.join((*_TEXTS, *_DATES, *_NUMBERS))}."
+            f"{', '.join((*_TEXTS, *_DATES, *_NUMBERS))}. To have it ignored, head it 'remarks'."
         )
     columns: dict[str, list[Any]] = {"id": table.labels("id")}
     columns |= {name: table.texts(name) for name in _TEXTS if table.has(name)}

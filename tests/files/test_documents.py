@@ -61,6 +61,12 @@ def test_a_mixture_of_encodings_is_refused_at_its_line(tmp_path):
         load_toml(tmp_path / "a.toml", Settings)
 
 
+def test_cyrillic_is_not_taken_for_accents(tmp_path):
+    (tmp_path / "a.toml").write_bytes('\nunit = "грамм"'.encode("cp1251"))
+    with pytest.raises(InputError, match="line 2: these letters are in another code page"):
+        load_toml(tmp_path / "a.toml", Settings)
+
+
 def test_a_file_beyond_the_limit_is_refused(tmp_path):
     (tmp_path / "a.toml").write_bytes(b"#" * 2_000_001)
     with pytest.raises(InputError, match="limit of 2 MB"):

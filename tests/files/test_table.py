@@ -153,3 +153,16 @@ def test_a_folder_or_an_absent_file_is_named(tmp_path):
         read_table(tmp_path)
     with pytest.raises(InputError, match=r"gone\.csv: no such file"):
         read_table(tmp_path / "gone.csv")
+
+
+def test_another_code_page_spoils_only_the_names_that_are_used(table_of):
+    table = table_of("lab,x\nRome,1\nМинск,2\n".encode("cp1251"))
+    assert list(table.numbers("x")) == [1, 2]
+    with pytest.raises(InputError, match=r"row 3, column 'lab'.*another code page"):
+        table.labels("lab")
+
+
+def test_western_accents_in_a_row_are_read(table_of):
+    names = ["Conceição", "jäääär", "„Öl“ – «Été»"]
+    content = "lab;x\n" + "".join(f"{name};1\n" for name in names)
+    assert table_of(content.encode("cp1252")).labels("lab") == names

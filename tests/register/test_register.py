@@ -106,6 +106,7 @@ def test_the_database_may_be_named_before_the_subcommand(here):
     "saved",
     [
         TABLE.encode(),
+        TABLE.replace("\n", ",Remarks\n").encode(),
         TABLE.replace(",", ";").replace(".", ",").encode("utf-16"),
         TABLE.replace("2024-03-04", "04.03.2024").replace("F1", "f1").encode(),
         TABLE.replace("2024-03-04", "04/03/2024").replace("2026-03-31", "31/03/2026").encode(),
