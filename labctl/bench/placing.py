@@ -37,10 +37,10 @@ class WrongLoad(Observation):
 
 @dataclass(frozen=True)
 class Placed:
-    """`kept` means that the load looked wrong, and the operator said that it was right."""
+    """`doubted` means that the load looked wrong, and the operator said that it was right."""
 
     settled: Settled
-    kept: bool = False
+    doubted: bool = False
 
     @property
     def level_mm(self) -> float:
@@ -114,11 +114,11 @@ class Placer:
             right = self._looks_like(settled.level_mm, self._stages(load)) == load
             if right or self._keeps(load, settled.level_mm):
                 self._arrive(load, settled.level_mm, right)
-                return Placed(settled, kept=doubted or not right)
+                return Placed(settled, doubted=doubted or not right)
             self._standing = None
             if before is not None and load.weights:
                 # Go back first, so that the load is again approached from the side intended.
-                doubted |= self.place(before).kept
+                doubted |= self.place(before).doubted
             self._instruct(load, self._standing)
         return self._bench.stop(f"The gauge keeps showing another load than {_name(load)}.")
 

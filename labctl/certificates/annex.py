@@ -9,7 +9,6 @@ from labctl.uncertainty.budget import Budget, BudgetLine
 from labctl.uncertainty.rounding import rounded_text, statement
 
 _SENSITIVITY_DIGITS = 4
-_LONGEST_EXACT_VALUE = 8
 
 
 @dataclass(frozen=True)
@@ -42,22 +41,16 @@ def _stated(budget: Budget, label: str, floor: float) -> StatedBudget:
     # A word takes a capital; a symbol such as k or dT must keep its case.
     title = title[0].upper() + title[1:] if title[:3].isalpha() and title[:3].islower() else title
     table = budget_table(budget, title=title)
-    rows = tuple(
-        row | _shortened(line, budget) for row, line in zip(table.rows, budget.lines, strict=True)
-    )
+    rows = tuple(row | _for_print(line) for row, line in zip(table.rows, budget.lines, strict=True))
     note = _sentence(budget, floor)
     return StatedBudget(budget, table.model_copy(update={"rows": rows, "note": note}))
 
 
-def _shortened(line: BudgetLine, budget: Budget) -> dict[str, Cell]:
-    """An input without uncertainty, such as a mean indication, is rounded as its result is."""
-    cells: dict[str, Cell] = {
+def _for_print(line: BudgetLine) -> dict[str, Cell]:
+    return {
         "name": _in_words(line.name),
         "sensitivity": float(f"{line.sensitivity:.{_SENSITIVITY_DIGITS}g}"),
     }
-    if line.u == 0 and line.sensitivity and len(f"{line.value:.15g}") > _LONGEST_EXACT_VALUE:
-        cells["value"] = rounded_text(line.value, budget.u / abs(line.sensitivity))
-    return cells
 
 
 def _sentence(budget: Budget, floor: float) -> str:

@@ -13,6 +13,7 @@ _CURVE_POINTS = 201
 _CURVE_REACH_IN_U = 2.0
 # More degrees of freedom than this are as good as infinitely many.
 _COUNTLESS = 100_000
+_LONGEST_TYPED_VALUE = 12
 
 
 def budget_table(budget: Budget, key: str = "budget", title: str = "") -> Table:
@@ -32,7 +33,7 @@ def budget_table(budget: Budget, key: str = "budget", title: str = "") -> Table:
             Column(key="contribution", heading="Contribution", unit=budget.unit, decimals=decimals),
             Column(key="share_percent", heading="Share", unit="%", decimals=1),
         ),
-        rows=tuple(map(_input_row, budget.lines)),
+        rows=tuple(_input_row(line, budget) for line in budget.lines),
         note=result_sentence(budget),
     )
 
@@ -128,10 +129,13 @@ def distribution_figure(budget: Budget, key: str = "distribution", title: str = 
     )
 
 
-def _input_row(line: BudgetLine) -> dict[str, Cell]:
+def _input_row(line: BudgetLine, budget: Budget) -> dict[str, Cell]:
     row: dict[str, Cell] = line.model_dump(exclude={"share"})
     if line.u == 0:
-        row["value"] = f"{line.value:.15g}"
+        row["value"] = exact = f"{line.value:.15g}"
+        # A calculated one, such as a mean indication, is rounded as its result is.
+        if len(exact) > _LONGEST_TYPED_VALUE and line.sensitivity and budget.u:
+            row["value"] = rounded_text(line.value, budget.u / abs(line.sensitivity))
     return row | {"dof": "∞" if line.dof is None else line.dof, "share_percent": 100 * line.share}
 
 

@@ -91,7 +91,7 @@ class _Series:
             if abs(found_g - weight.nominal_g) > weight.nominal_g / 2:
                 if not self._keeps(weight, found_g):
                     return False
-                increment = increment.model_copy(update={"kept": True})
+                increment = increment.model_copy(update={"doubted": True})
             self._record(increment, placed, start_mm)
             level_mm = increment.level_mm
         return True

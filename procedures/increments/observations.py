@@ -12,7 +12,7 @@ class Start(Observation):
 class Increment(Observation):
     """One more weight, and what the gauge showed before the next.
 
-    `placed_s` is the time of the cue, or the one written down. `kept` means that the rise looked
+    `placed_s` is the time of the cue, or the one written down. `doubted` means that the rise looked
     wrong and the operator vouched for the weight.
     """
 
@@ -21,4 +21,4 @@ class Increment(Observation):
     placed_s: float | None = None
     intensity_mm_h: float | None = None
     settled: bool = True
-    kept: bool = False
+    doubted: bool = False

@@ -49,7 +49,7 @@ def departures(findings: Findings) -> Iterator[str]:
 
 
 def warnings(findings: Findings) -> Iterator[str]:
-    if kept := [each.marking for each in findings.increments if each.kept]:
+    if kept := [each.marking for each in findings.increments if each.doubted]:
         yield (
             f"The gauge's rise did not match {', '.join(kept)}, and the operator chose to keep "
             "the reading. Every amount from there on may be wrong."

@@ -49,7 +49,7 @@ def _placer(bench: Bench, watch: GaugeWatch, g_per_mm: float) -> Placer:
     zero_mm = next(reading.level_mm for reading in reversed(readings) if reading.is_zero)
     placer = Placer(bench, watch, g_per_mm, zero_mm)
     for net in net_indications(readings):
-        if net.reading.nominal_g and net.reading.position == "centre" and not net.kept:
+        if net.reading.nominal_g and net.reading.position == "centre" and not net.doubted:
             placer.learn(net.reading.nominal_g, net.mm)
     return placer
 
@@ -62,7 +62,7 @@ def _weigh(bench: Bench, placer: Placer, test: Test, load: Load, g_per_mm: float
         markings=tuple(load.weights),
         position=load.position,
         level_mm=placed.level_mm,
-        kept=placed.kept,
+        doubted=placed.doubted,
     )
     if not load.weights:
         bench.record(reading, f"Zero: {placed.level_mm:g} mm")

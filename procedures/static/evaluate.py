@@ -61,7 +61,7 @@ def _point(load: LoadResult) -> Point:
         "u_rain_mm": rain.u,
         "k_rain": rain.k,
         "U_rain_mm": rain.U,
-        "kept": any(net.kept for net in load.nets),
+        "doubted": any(net.doubted for net in load.nets),
     }
     if trials := rain.monte_carlo:
         values |= {

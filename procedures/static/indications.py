@@ -13,8 +13,8 @@ Test = Literal["zero", "preload", "error", "eccentricity", "rising", "falling"]
 class Indication(Observation):
     """A settled reading. One with no load also serves as the zero of its neighbours.
 
-    `zero_mm` is given only for a reading that was written down with its own zero. `kept` means that
-    the load looked wrong and the operator vouched for it.
+    `zero_mm` is given only for a reading that was written down with its own zero. `doubted` means
+    that the load looked wrong and the operator vouched for it.
     """
 
     test: Test
@@ -23,7 +23,7 @@ class Indication(Observation):
     position: Position = "centre"
     level_mm: float
     zero_mm: float | None = None
-    kept: bool = False
+    doubted: bool = False
 
     @property
     def is_zero(self) -> bool:
@@ -39,8 +39,8 @@ class Net:
     readings: tuple[Indication, ...]
 
     @property
-    def kept(self) -> bool:
-        return any(reading.kept for reading in self.readings)
+    def doubted(self) -> bool:
+        return any(reading.doubted for reading in self.readings)
 
 
 def net_indications(readings: Sequence[Indication]) -> list[Net]:

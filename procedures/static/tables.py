@@ -22,9 +22,11 @@ def _errors(points: Sequence[Point]) -> Table:
         Column(key="k", heading="k", decimals=2),
         Column(key="error_percent", heading="Relative error", unit="%", uncertainty="U_percent"),
     ]
-    rows = [point.values | {"remark": "kept" if point.values["kept"] else ""} for point in points]
+    rows = [
+        point.values | {"remark": "kept" if point.values["doubted"] else ""} for point in points
+    ]
     note = "k is Student's t at the effective degrees of freedom, for a coverage of 95.45 %."
-    if any(row["kept"] for row in rows):
+    if any(row["doubted"] for row in rows):
         columns.append(Column(key="remark", heading="Remark"))
         note += " Kept: a reading did not match its load, and the operator kept it."
     keys = [column.key for column in columns] + ["U_percent"]

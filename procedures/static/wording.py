@@ -177,7 +177,7 @@ def _short_tests(findings: Findings) -> Iterator[str]:
 
 
 def _kept(findings: Findings) -> Iterator[str]:
-    if kept := sorted({reading.nominal_g for reading in findings.readings if reading.kept}):
+    if kept := sorted({reading.nominal_g for reading in findings.readings if reading.doubted}):
         yield (
             f"At {_loads(kept)} the reading did not match the load asked for, and the operator "
             "chose to keep it. The results that rest on it may be wrong."

@@ -30,7 +30,7 @@ function trace(series, look, theme) {
         x, y, mode: "markers", customdata: series.links, cliponaxis: !theme.clips,
         marker: {
           color: colour, symbol: MARKERS[look % MARKERS.length],
-          size: theme.size * (x.length < 60 ? 0.62 : 0.35),
+          size: theme.size * (series.isCrowded ? 0.35 : 0.62),
         },
         error_y: spread ? { array: spread, color: colour, thickness: 1.5, width: 5 } : undefined,
       };
@@ -59,13 +59,14 @@ function traces(figure, theme) {
   const limits = labels(({ kind }) => kind === "limit");
   const lines = labels(({ kind }) => kind === "line");
   const others = labels(({ kind, label }) => kind !== "limit" && label);
+  const isCrowded = figure.series.some(({ kind, x }) => kind === "points" && x.length >= 60);
   return figure.series.map((series) => {
     const { kind, label } = series;
     const look = Math.max(0, (kind === "limit" ? limits : others).indexOf(label));
     const dash = LINES[lines.indexOf(label) % LINES.length];
     const isLast = figure.series.findLast((other) => other.label === label) === series;
     const naming = { name: inert(label), legendgroup: label, showlegend: isLast && label !== "" };
-    return { ...trace({ ...series, dash }, look, theme), ...naming };
+    return { ...trace({ ...series, dash, isCrowded }, look, theme), ...naming };
   });
 }
 
