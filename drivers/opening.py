@@ -1,14 +1,11 @@
-"""From the `port` of a bench file to an open port."""
+"""From the `port` of a bench file to an open port. A simulated run never loads pyserial."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
-from serial.tools.list_ports import comports
-
 from drivers.errors import PortError
 from drivers.file_port import FilePort
 from drivers.ports import LineSettings, Port
-from drivers.serial_port import SerialPort
 
 # Other pyserial URLs write files or load classes, and an address may come in another's bundle.
 _URLS = ("socket://", "rfc2217://")
@@ -25,6 +22,8 @@ class PortInfo:
 
 def open_port(role: str, address: str, line: LineSettings) -> Port:
     """Open a pyserial name or URL, `usb:SERIALNUMBER`, a VISA resource or `file:PATH-OR-GLOB`."""
+    from drivers.serial_port import SerialPort
+
     name = f"{role} on {address}"
     if address.startswith("file:"):
         return FilePort(name, address.removeprefix("file:"))
@@ -43,6 +42,8 @@ def open_port(role: str, address: str, line: LineSettings) -> Port:
 
 def list_ports() -> list[PortInfo]:
     """The serial ports of this computer."""
+    from serial.tools.list_ports import comports
+
     found = sorted(comports())
     numbers = [port.serial_number for port in found]
     return [
@@ -67,6 +68,8 @@ def durable_address(address: str) -> str | None:
 
 
 def _device_at(name: str, address: str) -> str:
+    from serial.tools.list_ports import comports
+
     number = address.removeprefix("usb:").casefold()
     devices = sorted(
         port.device

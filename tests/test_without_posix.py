@@ -22,6 +22,7 @@ for package in OURS:
     for module in pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}."):
         if not module.name.endswith(("__main__", "migrations.env")):
             importlib.import_module(module.name)
+sys.modules["serial"] = None  # which on Linux needs termios, and which a simulation does not need
 sys.argv = ["labctl", "demo", "--json"]
 sys.modules["labctl.cli.main"].main()
 """

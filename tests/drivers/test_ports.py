@@ -169,7 +169,7 @@ def plug_in(mocker):
         for device, number in devices_and_numbers:
             found.append(ListPortInfo(device))
             found[-1].serial_number = number
-        mocker.patch("drivers.opening.comports", return_value=found)
+        mocker.patch("serial.tools.list_ports.comports", return_value=found)
 
     return adapters
 
