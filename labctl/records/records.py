@@ -18,7 +18,8 @@ from labctl.records.database import Database
 from labctl.records.entries import Entry, Kind, link
 from labctl.results import Result
 
-_ENTRIES_A_QUERY = 10_000
+# Larger parts live long enough to set off full garbage collections.
+_ENTRIES_A_QUERY = 500
 
 
 @dataclass(frozen=True)
