@@ -54,7 +54,7 @@ def one_kill(seed):
     """The status that the kill left, how many readings had been shown, and whatever is wrong."""
     procedure = list(EVERY_KIND_OF_STEP)[seed % len(EVERY_KIND_OF_STEP)]
     with tempfile.TemporaryDirectory() as name:
-        screen = run_and_kill(procedure, seed, Path(name), Random(seed).uniform(0, 1.2 * _LASTS_S))
+        screen = run_and_kill(procedure, seed, Path(name), Random(seed).uniform(0, 1.6 * _LASTS_S))
         shown = _READING_SHOWN.findall(screen)
         with Records(Path(name, "labctl.db")) as records:
             faults, sessions = verify(records), records.sessions()
