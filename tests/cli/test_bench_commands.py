@@ -37,6 +37,13 @@ def test_check_reads_each_instrument_and_one_that_is_unwell_hides_no_other(here)
     assert troubled == ["balance"]
 
 
+def test_a_number_in_quotes_is_that_number(here):
+    balance = '[balance]\ndriver = "sbi"\nport = "B"\ncapacity_g = "8000"\nresolution_g = "0.1"\n'
+    write(here / "b.toml", GAUGE.format("A") + balance)
+    outcome = labctl("check", "--simulate", "--bench", "b.toml", "--json").json
+    assert [each["trouble"] for each in outcome["instruments"] if each["trouble"]] == []
+
+
 @pytest.mark.parametrize("cycle_s", [4.0, 6.0, 10.0])
 def test_check_measures_the_hidden_weighing_cycle(here, cycle_s):
     write(here / "s.toml", f"[gauge]\ncycle_s = {cycle_s}\ndrift_g_h = 2000\n")

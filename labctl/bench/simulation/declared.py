@@ -3,6 +3,7 @@
 import datetime
 from typing import Any
 
+from labctl.bench.instruments import facts_as_configured
 from labctl.bench.settings import BenchSettings, Laboratory
 from labctl.metrology.equipment import (
     CalibratedInstrument,
@@ -122,16 +123,15 @@ def _certified(weight: Weight, name: str, certificate: Certificate) -> Weight:
 
 def _certificate_lines(role: str, settings: BenchSettings) -> tuple[CorrectionPoint, ...]:
     if role == "balance" and settings.balance:
-        options = settings.balance.model_extra or {}
-        capacity_g, digit_g = options.get("capacity_g", 6000), options.get("resolution_g", 0.01)
+        balance = facts_as_configured(role, settings.balance)
         return tuple(
             CorrectionPoint(
                 quantity="mass_g",
                 indication=grams,
                 correction=0,
-                U=digit_g + BALANCE_RELATIVE_U * grams,
+                U=balance.resolution_g + BALANCE_RELATIVE_U * grams,
             )
-            for grams in (0, capacity_g)
+            for grams in (0, balance.capacity_g)
         )
     return tuple(
         CorrectionPoint(quantity=quantity, indication=end, correction=0, U=CERTIFIED[quantity][2])
