@@ -9,15 +9,16 @@ import pytest
 from pypdf import PdfReader
 
 from labctl.bench.events import Prompted
+from tests.benches import calibrate
 from tests.console.consoles import (
     CHROMIUM,
     PATIENCE_S,
     chromium,
-    eventually,
     is_a_dose,
     served,
     slow_down_at,
 )
+from tests.plans import SHORT_STATIC
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs a browser: `chromium` is not on PATH")
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -33,9 +34,17 @@ def browser():
 
 
 @pytest.fixture
-def page(browser, station):
+def has_touch():
+    return False
+
+
+@pytest.fixture
+def page(browser, station, has_touch):
     """Fails the test on any script error, and on any request that leaves the server."""
-    with served(station) as address, browser.new_context(base_url=address) as context:
+    with (
+        served(station) as address,
+        browser.new_context(base_url=address, has_touch=has_touch) as context,
+    ):
         context.set_default_timeout(PATIENCE_S * 1000)
         errors, requests = [], []
 
@@ -85,19 +94,6 @@ def confirm_chores(page):
         expect(headline(page)).not_to_have_text(text)
 
 
-def click_marker(page, marker):
-    """Plotly takes a click only on a marker that it has seen the pointer reach."""
-
-    def is_reached():
-        page.mouse.move(0, 0)
-        marker.hover(force=True)
-        page.wait_for_timeout(100)
-        return page.locator(".hovertext").count()
-
-    eventually(is_reached)
-    marker.click(force=True)
-
-
 def asks_for_a_weight(event):
     return isinstance(event, Prompted) and event.prompt.load and event.prompt.load.weights
 
@@ -126,7 +122,7 @@ def test_a_static_calibration_from_the_start_page_to_the_certificate(page, stati
     points = station.workplace.records.load("last").result.points
     assert [point.values["error_g"] for point in points] == pytest.approx([0, 0], abs=1)
 
-    click_marker(page, page.locator(".plot .point").nth(1))
+    page.locator(".plot .point").nth(1).click(force=True)
     page.wait_for_url("**/points/2")
     expect(page.locator(".plot .bars").first).to_be_visible()
     page.locator("tr.leads").last.click()
@@ -150,6 +146,34 @@ def test_a_static_calibration_from_the_start_page_to_the_certificate(page, stati
     page.get_by_role("slider").press("End")
     expect(headline(page)).to_contain_text("Calibration complete")
     expect(page.locator("#errors .point")).to_have_count(4)
+
+
+@pytest.mark.parametrize("has_touch", [False, True])
+def test_a_marker_on_the_fitted_line_opens_by_click_and_by_tap(page, station, has_touch):
+    name = calibrate(plan=SHORT_STATIC, records=station.workplace.records).name
+    markers = page.locator(".plot").first.locator(".point")
+
+    for index in (0, 1):
+        page.goto(f"/sessions/{name}")
+        marker = markers.nth(index)
+        (marker.tap if has_touch else marker.click)(force=True)
+        page.wait_for_url(f"**/points/{index + 1}")
+
+
+def test_a_drag_from_a_marker_zooms_and_opens_nothing(page, station):
+    name = calibrate(plan=SHORT_STATIC, records=station.workplace.records).name
+    page.goto(f"/sessions/{name}")
+    plot = page.locator(".plot").first
+    marker = plot.locator(".point").nth(1)
+    marker.hover(force=True)
+    ticks, box = plot.locator(".xtick").all_text_contents(), marker.bounding_box()
+
+    page.mouse.down()
+    page.mouse.move(box["x"] - 100, box["y"], steps=5)
+    page.mouse.up()
+
+    expect(plot.locator(".xtick")).not_to_have_text(ticks)
+    assert page.url.endswith(name)
 
 
 def test_a_pumped_run_survives_a_lost_line_and_is_stopped(page, station):

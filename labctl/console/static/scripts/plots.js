@@ -1,5 +1,7 @@
 // Draws a described figure with Plotly. Series differ in marker and dash as well as in colour.
 
+import { followMarkers } from "./markers.js";
+
 const MARKERS = ["circle", "square", "diamond", "triangle-up", "triangle-down", "cross"];
 const LINES = ["solid", "dot", "dashdot", "dash", "longdash", "longdashdot"];
 const LIMITS = ["dash", "dot", "dashdot"];
@@ -130,9 +132,7 @@ export async function draw(element, figure, { isStill = false } = {}) {
   await redraw();
   if (!isNew) return;
   resizing.observe(element);
-  element.on("plotly_click", ({ points: [point] }) => {
-    if (point.customdata) location.assign(point.customdata);
-  });
+  if (!isStill) followMarkers(element);
 }
 
 export function erase(element) {
