@@ -14,6 +14,7 @@ from tests.console.consoles import (
     CHROMIUM,
     PATIENCE_S,
     chromium,
+    eventually,
     is_a_dose,
     served,
     slow_down_at,
@@ -174,6 +175,26 @@ def test_a_drag_from_a_marker_zooms_and_opens_nothing(page, station):
 
     expect(plot.locator(".xtick")).not_to_have_text(ticks)
     assert page.url.endswith(name)
+
+
+def test_a_replay_offers_its_controls_only_once_they_work(page, station):
+    name = calibrate(plan=SHORT_STATIC, records=station.workplace.records).name
+    page.goto(f"/sessions/{name}")
+    held = []
+
+    def hold(route):
+        held.append(route)
+
+    page.route("**/replay.js", hold)
+    page.get_by_role("link", name="Replay").click()
+    expect(page.get_by_role("slider")).to_be_visible()
+    assert page.locator(".dock :is(button, input):enabled").count() == 0
+
+    # Playwright hands over a route only during a call to the page.
+    eventually(lambda: page.title() and held)[0].continue_()
+    expect(page.get_by_role("slider")).to_be_focused()
+    button(page, "Next reading").click()
+    expect(page.locator("#taken")).to_contain_text("✓")
 
 
 def test_a_pumped_run_survives_a_lost_line_and_is_stopped(page, station):

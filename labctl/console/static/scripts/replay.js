@@ -53,5 +53,9 @@ byId("play").addEventListener("click", () => {
 });
 byId("previous").addEventListener("click", () => seek(readings.findLast((at) => at < position) ?? 0));
 byId("next").addEventListener("click", () => seek(readings.find((at) => at > position) ?? Infinity));
+
+// They come disabled, since a press before this script has arrived would be lost.
+for (const control of document.querySelectorAll(".dock :disabled")) control.disabled = false;
+slider.focus({ preventScroll: true });
 watchStatus();
 seek(0);
