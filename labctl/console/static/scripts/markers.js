@@ -21,7 +21,8 @@ export function followMarkers(plot) {
   });
   // On the window, since Plotly covers the page while a button is down.
   addEventListener("pointerup", ({ clientX, clientY }) => {
-    const moved = press && Math.hypot(clientX - press.clientX, clientY - press.clientY);
+    if (!press) return;
+    const moved = Math.hypot(clientX - press.clientX, clientY - press.clientY);
     const link = moved < LEAST_DRAG_PX && nearestLink(plot, press);
     press = undefined;
     if (link) location.assign(link);
