@@ -62,6 +62,11 @@ def page(browser, station, has_touch):
         assert [url for url in requests if not url.startswith((f"{address}/", "data:"))] == []
 
 
+@pytest.fixture
+def result_path(station):
+    return f"/sessions/{calibrate(plan=SHORT_STATIC, records=station.workplace.records).name}"
+
+
 def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 
@@ -150,20 +155,18 @@ def test_a_static_calibration_from_the_start_page_to_the_certificate(page, stati
 
 
 @pytest.mark.parametrize("has_touch", [False, True])
-def test_a_marker_on_the_fitted_line_opens_by_click_and_by_tap(page, station, has_touch):
-    name = calibrate(plan=SHORT_STATIC, records=station.workplace.records).name
+def test_a_marker_on_the_fitted_line_opens_by_click_and_by_tap(page, result_path, has_touch):
     markers = page.locator(".plot").first.locator(".point")
 
     for index in (0, 1):
-        page.goto(f"/sessions/{name}")
+        page.goto(result_path)
         marker = markers.nth(index)
         (marker.tap if has_touch else marker.click)(force=True)
         page.wait_for_url(f"**/points/{index + 1}")
 
 
-def test_a_drag_from_a_marker_zooms_and_opens_nothing(page, station):
-    name = calibrate(plan=SHORT_STATIC, records=station.workplace.records).name
-    page.goto(f"/sessions/{name}")
+def test_a_drag_from_a_marker_zooms_and_opens_nothing(page, result_path):
+    page.goto(result_path)
     plot = page.locator(".plot").first
     marker = plot.locator(".point").nth(1)
     marker.hover(force=True)
@@ -174,12 +177,11 @@ def test_a_drag_from_a_marker_zooms_and_opens_nothing(page, station):
     page.mouse.up()
 
     expect(plot.locator(".xtick")).not_to_have_text(ticks)
-    assert page.url.endswith(name)
+    assert page.url.endswith(result_path)
 
 
-def test_a_replay_offers_its_controls_only_once_they_work(page, station):
-    name = calibrate(plan=SHORT_STATIC, records=station.workplace.records).name
-    page.goto(f"/sessions/{name}")
+def test_a_replay_offers_its_controls_only_once_they_work(page, result_path):
+    page.goto(result_path)
     held = []
 
     def hold(route):
