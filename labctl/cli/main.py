@@ -73,12 +73,11 @@ def _labctl(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    _choose_encodings()
     try:
         sys.argv[1:] = map(_without_password, sys.argv[1:])
-        app(prog_name="labctl")
+        # On Windows, Typer would expand *, ~ and %NAME% even inside a customer's name.
+        app(prog_name="labctl", windows_expand_args=False)
     except LabctlError as error:
         _fail(str(error))
     except OSError as error:
@@ -87,6 +86,14 @@ def main() -> None:
         if os.environ.get("LABCTL_TRACEBACK"):
             raise
         _fail(f"a fault in labctl itself: {error!r}. Set LABCTL_TRACEBACK=1 to see where.")
+
+
+def _choose_encodings() -> None:
+    """Write UTF-8 into files and pipes. Windows would use a code page that lacks χ and ν."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="replace")
 
 
 def _without_password(argument: str) -> str:

@@ -1,5 +1,6 @@
 """Serving the console, and leaving the bench safe when that ends."""
 
+import asyncio
 import socket
 import ssl
 import threading
@@ -35,7 +36,7 @@ def serving(controller: Controller, access: Access, port: int) -> Iterator[str]:
     )
     server = uvicorn.Server(config)
     with _listen(access.host, port) as listener:
-        thread = threading.Thread(target=server.run, args=([listener],), name="console")
+        thread = threading.Thread(target=_serve, args=(server, listener), name="console")
         thread.start()
         try:
             yield access.address(listener.getsockname()[1])
@@ -43,6 +44,13 @@ def serving(controller: Controller, access: Access, port: int) -> Iterator[str]:
             controller.close("Stopped because the console was shut down.")
             server.should_exit = True
             thread.join()
+
+
+def _serve(server: uvicorn.Server, listener: socket.socket) -> None:
+    # Windows' usual loop closes the listening socket after one failed `accept`. A single dropped
+    # connection would then take Stop away.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(server.serve([listener]))
 
 
 def _require_usable(tls: Tls) -> None:

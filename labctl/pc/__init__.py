@@ -1,0 +1,1 @@
+"""What labctl needs of the computer itself, on Windows, Linux and macOS."""
