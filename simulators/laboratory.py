@@ -61,10 +61,14 @@ class Laboratory:
         self.agenda.after(incident.at_s, partial(self.suffer, incident))
 
     def suffer(self, incident: Incident) -> None:
+        now = self.agenda.now
+        if incident.kind == "sleep":
+            self.happened.append(incident)
+            self.agenda.pc_wakes_at = max(self.agenda.pc_wakes_at, now + incident.duration_s)
+            return
         if (line := self.lines.get(incident.role)) is None:
             return
         self.happened.append(incident)
-        now = self.agenda.now
         if incident.kind == "leak":
             self.bench.flow.leak(now, incident.share)
         elif incident.kind == "blockage":

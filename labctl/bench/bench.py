@@ -189,11 +189,7 @@ class Bench:
         """Leave the step, and the pump standing still. The runner calls this after any ending."""
         self._progress.leave_step()
         self._prompt = None
-        if not self.has("pump"):
-            return
-        if doubt := self._instruments.stop_pump():
-            self.warn(f"THE PUMP MAY STILL BE RUNNING. Switch it off by hand. {doubt}", loud=True)
-        else:
+        if self.has("pump") and self._instruments.stop_pump():
             self._pump_stands()
 
     def _pump_stands(self) -> None:

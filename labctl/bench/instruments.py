@@ -9,10 +9,14 @@ from typing import Any, cast
 from drivers.driver import Driver
 from drivers.errors import InstrumentError
 from drivers.roles import Identity, Pump
+from labctl.journal.events import PumpChanged, Warned
 from labctl.journal.tape import Tape
+from labctl.records.entries import Kind
 from labctl.settings.bench_file import BenchSettings
 from labctl.settings.instruments import configure
 from labctl.settings.plugins import find_driver
+
+PUMP_ALARM = "THE PUMP MAY STILL BE RUNNING. Switch it off by hand."
 
 _PUMP_STOP_DEADLINE_S = 5.0
 _PUMP_STOP_TRIES = 3
@@ -32,6 +36,7 @@ class Instruments:
         }
         self._keep_alive_s = math.inf
         self._pump_fed_s = tape.now()
+        self._has_alarm = False
 
     @property
     def pump(self) -> Pump:
@@ -54,6 +59,7 @@ class Instruments:
         identity = self.drivers[role].connect()
         if role == "pump":
             self.pump.stop()
+            self._lift_alarm()
             self._keep_alive_s = self.pump.facts.keep_alive_s or math.inf
         return identity
 
@@ -66,8 +72,8 @@ class Instruments:
         for role in self._settings:
             self.disconnect(role)
 
-    def stop_pump(self) -> InstrumentError | None:
-        """Stop it come what may, reopening its port if need be. Returns why that is in doubt."""
+    def stop_pump(self) -> bool:
+        """Stop it come what may, reopening its port if need be. If that fails, raise the alarm."""
         deadline = self.now() + _PUMP_STOP_DEADLINE_S
         doubt = None
         with self.tape.shielded():
@@ -77,12 +83,25 @@ class Instruments:
                         self.connect("pump")
                     else:
                         self.pump.stop()
-                    return None
+                    return True
                 except InstrumentError as error:
                     doubt = doubt or error
                 if self.now() > deadline:
                     break
-        return doubt
+        self._raise_alarm(f"{PUMP_ALARM} {doubt}")
+        return False
+
+    def _raise_alarm(self, text: str) -> None:
+        self._has_alarm = True
+        for kind in (Kind.WARNING, Kind.ALARM):
+            self.tape.remark(kind, text.encode(errors="replace"))
+        self.tape.publish(Warned(text, loud=True, is_of_pump=True))
+
+    def _lift_alarm(self) -> None:
+        if self._has_alarm:
+            self._has_alarm = False
+            self.tape.remark(Kind.ALARM, b"")
+            self.tape.publish(PumpChanged(False))
 
     def now(self) -> float:
         return self.tape.now()

@@ -102,16 +102,17 @@ def departures(calibration: Calibration) -> list[str]:
 def remarks(calibration: Calibration) -> list[str]:
     """All that was out of the ordinary, each thing once."""
     result, history = calibration.result, calibration.history
+    causes = tuple(each.reason for each in history.breaks)
     during = [
         f"During the run: {warning}"
         for warning in dict.fromkeys(history.warnings)
-        if not any(warning.startswith(each.reason) for each in history.breaks)
+        if not warning.startswith(causes)
     ]
     if (further := len(during) - _WARNINGS_PRINTED) > 1:
         during[_WARNINGS_PRINTED:] = [f"The journal holds {further} further warnings."]
     found = (
         *_admissions(calibration),
-        *(result.warnings if result else ()),
+        *(each for each in (result.warnings if result else ()) if not each.startswith(causes)),
         *calibration.conditions.warnings,
         *(
             f"The run was taken up again at {each.time:%Y-%m-%d %H:%M} after a break, and any "

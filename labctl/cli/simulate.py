@@ -47,6 +47,8 @@ def simulate(
 
     orders = 0 if sys.stdin else os.open(os.devnull, os.O_RDONLY)
     hidden = load_scenario(scenario)
+    if hidden.has_sleep:
+        warn("The scenario's sleep of the PC is left out: only a run with --simulate can have one.")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if sys.platform != "win32":
         # Or reading the terminal would suspend a simulator that runs in the background.

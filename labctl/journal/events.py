@@ -98,10 +98,14 @@ class Taken:
 
 @dataclass(frozen=True)
 class Warned:
-    """`loud` means that someone must act now, as when the pump may still be running."""
+    """`loud` means that someone must act now.
+
+    `is_of_pump` marks the alarm that the pump may still be running. A `PumpChanged` lifts it.
+    """
 
     text: str
     loud: bool = False
+    is_of_pump: bool = False
 
 
 @dataclass(frozen=True)

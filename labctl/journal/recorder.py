@@ -12,16 +12,21 @@ from drivers.ports import LineSettings, Port
 from labctl.errors import StorageError
 from labctl.journal.arbiter import Loans
 from labctl.journal.events import GO, Ended, Event, Listener, PumpChanged, TurnWanted, Warned
+from labctl.journal.gaps import GapWatch
 from labctl.journal.inbox import Inbox
 from labctl.journal.prompts import Answer, Prompt
-from labctl.journal.tape import Stopped, Surroundings
-from labctl.records.entries import Kind
+from labctl.journal.tape import Stopped, Surroundings, TimeLost
+from labctl.records.entries import Kind, encode
 from labctl.records.journal import Journal
 
 _LONGEST_DEAF_S = 0.2
 _MOST_PENDING_ENTRIES = 5_000
 _INSTANT_S = 1e-9
 _ASK_AGAIN_S = 0.02
+# A port on the network may take this long to refuse.
+_LONGEST_OPENING_S = 30.0
+# A USB adapter that was knocked or has just woken is back within this time.
+_AWAIT_PUMP_S, _OPEN_AGAIN_S = 10.0, 0.25
 
 
 class Recorder:
@@ -59,6 +64,7 @@ class Recorder:
         self._events: list[tuple[float, Event]] = []
         self._answers: dict[int, list[Answer]] = {}
         self._stop_reason: str | None = None
+        self._gaps = GapWatch(surroundings.now)
         self._is_shielded = False
         self.is_storing = False
 
@@ -80,6 +86,7 @@ class Recorder:
         return answer
 
     def await_port(self, role: str, seconds: float, *, is_request: bool) -> bool:
+        self._gaps.after_computing()
         self._attend()
         end = (now := self._surroundings.now()) + seconds
         self._loans.turn_to(role, now, is_request=is_request)
@@ -87,19 +94,24 @@ class Recorder:
             if now >= end:
                 self._log(Kind.SLEEP, role)
                 return False
-            self._surroundings.wait(_ASK_AGAIN_S)
+            self._wait(_ASK_AGAIN_S)
             self._attend()
             now = self._surroundings.now()
         return True
 
     def open(self, role: str, address: str, line: LineSettings) -> None:
-        self._borrow(role)
-        opener = partial(self._surroundings.open, role, address, line)
-        try:
-            self._ports[role] = self._loans.open(role, f"{role} on {address}", opener)
-        except PortError as error:
-            self._fail(role, error)
-        self._log(Kind.OPEN, role, address.encode())
+        opener = partial(self._open_outside, role, address, line)
+        end = self._surroundings.now() + (_AWAIT_PUMP_S if self._is_shielded else 0.0)
+        while True:
+            self._borrow(role)
+            try:
+                self._ports[role] = self._loans.open(role, f"{role} on {address}", opener)
+                return self._log(Kind.OPEN, role, address.encode())
+            except PortError as error:
+                if self._surroundings.now() >= end:
+                    self._fail(role, error)
+            self._loans.give_back(role)
+            self._wait(_OPEN_AGAIN_S)
 
     def write(self, role: str, data: bytes) -> None:
         self._borrow(role, is_request=True)
@@ -115,7 +127,8 @@ class Recorder:
         left_s = timeout_s
         try:
             while not (data := self._port(role).read(min(left_s, _LONGEST_DEAF_S))):
-                if (left_s := end - self._surroundings.now()) < _INSTANT_S:
+                self._gaps.after_waiting(_LONGEST_DEAF_S)
+                if (left_s := end - self._surroundings.now()) < _INSTANT_S or self._has_gap:
                     break
                 self._attend()
         except PortError as error:
@@ -165,6 +178,8 @@ class Recorder:
     def begin_storing(self) -> None:
         self._journal.commit()
         self.is_storing = True
+        # Nothing has been measured yet, so earlier gaps do not matter.
+        self._gaps = GapWatch(self._surroundings.now)
 
     def end(self, status: str, reason: str = "") -> Ended:
         """Close the segment. If that cannot be stored, only what concerns safety is shown."""
@@ -192,7 +207,31 @@ class Recorder:
             raise PortError(f"{role}: the port is not open.")
         return self._ports[role]
 
+    def _open_outside(self, role: str, address: str, line: LineSettings) -> Port:
+        try:
+            return self._surroundings.open(role, address, line)
+        finally:
+            self._gaps.after_waiting(_LONGEST_OPENING_S)
+
+    def _wait(self, seconds: float) -> None:
+        self._surroundings.wait(seconds)
+        self._gaps.after_waiting(seconds)
+
+    @property
+    def _has_gap(self) -> bool:
+        """Whether a gap is to break the run off now. One behind the shield does so afterwards."""
+        return self._gaps.has_gap and self.is_storing and not self._is_shielded
+
     def _log(self, kind: Kind, channel: str = "", data: bytes = b"") -> None:
+        """Journal the outcome of a call. After a gap it is kept, but never reaches the caller."""
+        self._gaps.after_waiting(0.0)
+        self._append(kind, channel, data)
+        if self._has_gap:
+            gap_s = self._gaps.take_gap_s()
+            self.note(Kind.GAP, "", encode(gap_s))
+            raise TimeLost(gap_s)
+
+    def _append(self, kind: Kind, channel: str, data: bytes) -> None:
         self._time_s = max(self._time_s, self._surroundings.now() + self._offset_s)
         self._journal.append(self._time_s, kind, channel, data)
 
@@ -201,7 +240,7 @@ class Recorder:
         raise error
 
     def _stop(self, reason: str, status: str) -> NoReturn:
-        self._log(Kind.STOP, status, reason.encode(errors="replace"))
+        self._append(Kind.STOP, status, reason.encode(errors="replace"))
         raise Stopped(reason, status)
 
     def _attend(self) -> None:
@@ -219,15 +258,18 @@ class Recorder:
 
     def _pass_time(self, seconds: float, number: int, prompt: Prompt | None) -> Answer | None:
         end = self._time_s - self._offset_s + seconds
+        self._gaps.after_computing()
         while True:
             self._attend()
+            if self._has_gap:
+                return None
             if prompt and self._answers:
                 offered, self._answers = self._answers.get(number, []), {}
                 if answer := next(filter(prompt.accepts, offered), None):
                     return answer
             if (left_s := end - self._surroundings.now()) < _INSTANT_S:
                 return None
-            self._surroundings.wait(left_s)
+            self._wait(min(left_s, self._surroundings.longest_wait_s))
 
     def _store_and_tell(self) -> None:
         if self.is_storing:

@@ -10,7 +10,7 @@ from drivers.ports import LineSettings
 from labctl.journal.differences import first_difference
 from labctl.journal.events import Event, Listener
 from labctl.journal.prompts import Answer, Prompt
-from labctl.journal.tape import Stopped
+from labctl.journal.tape import Stopped, TimeLost
 from labctl.records.entries import Entry, Kind
 
 REPLAYED = (
@@ -22,6 +22,7 @@ REPLAYED = (
     Kind.SLEEP,
     Kind.WAIT,
     Kind.STOP,
+    Kind.GAP,
     Kind.STEP,
     Kind.OBSERVATION,
     Kind.DONE,
@@ -129,13 +130,15 @@ class Replayer:
         self._time_s = entry.time_s
         if entry.kind == Kind.STOP:
             raise Stopped(entry.data.decode(), entry.channel)
-        if entry.kind == Kind.FAULT and entry.channel == channel:
-            raise PortError(entry.data.decode())
-        if entry.kind != kind or entry.channel != channel:
+        if entry.kind not in (kind, Kind.FAULT) or entry.channel != channel:
             recorded, asked = f"{entry.kind} {entry.channel}", f"{kind} {channel}"
             raise self._differ(
                 SpeaksDifferently(
                     f"entry {entry.number}: recorded {recorded.strip()!r}, now {asked.strip()!r}"
                 )
             )
+        if self._next and self._next.kind == Kind.GAP:
+            raise TimeLost(self._take(Kind.GAP).json())
+        if entry.kind == Kind.FAULT:
+            raise PortError(entry.data.decode())
         return entry

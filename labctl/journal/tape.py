@@ -22,8 +22,19 @@ class Stopped(BaseException):
         self.status = status
 
 
+class TimeLost(BaseException):
+    """The PC slept or stalled, so the step must be done again. No retry loop may swallow it."""
+
+    def __init__(self, seconds: float) -> None:
+        super().__init__(seconds)
+        self.seconds = seconds
+
+
 class Tape(Protocol):
-    """Also a driver's `Clock`. The time is that of the last entry, so reading it costs none."""
+    """Also a driver's `Clock`. The time is that of the last entry, so reading it costs none.
+
+    Any call that takes time may raise `Stopped` or `TimeLost`.
+    """
 
     def now(self) -> float: ...
 
@@ -59,11 +70,16 @@ class Tape(Protocol):
     def commit(self) -> None: ...
 
     def shielded(self) -> AbstractContextManager[None]:
-        """Inside, neither a request to stop nor a full disk interrupts: for stopping the pump."""
+        """For stopping the pump. Inside, nothing interrupts, and a missing port is waited for."""
 
 
 class Surroundings(Protocol):
-    """Where a recorded run's ports and time come from: the real bench, or a simulated one."""
+    """Where a recorded run's ports and time come from: the real bench, or a simulated one.
+
+    A run cuts its waits into pieces of `longest_wait_s`, so that no sleep can hide inside one.
+    """
+
+    longest_wait_s: float
 
     def now(self) -> float:
         """Seconds since these surroundings were made."""

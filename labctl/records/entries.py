@@ -21,6 +21,7 @@ class Kind(StrEnum):
     SLEEP = "sleep"
     WAIT = "wait"  # the operator's answer, if one ended the wait
     STOP = "stop"  # status: reason
+    GAP = "gap"  # the seconds for which the PC slept or stalled, up to the entry before
     # What it made of that, which a replay must make again.
     STEP = "step"  # key
     OBSERVATION = "observation"  # kind: step and values
@@ -31,6 +32,7 @@ class Kind(StrEnum):
     ADMISSION = "admission"  # the weights used, objections to the equipment, the reason given
     PROMPT = "prompt"
     WARNING = "warning"
+    ALARM = "alarm"  # why the pump may still be running; nothing once it is seen to stand
     RECOVERY = "recovery"  # why the instruments were connected again
     TRACEBACK = "traceback"
     RESULT = "result"

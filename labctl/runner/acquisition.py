@@ -14,9 +14,9 @@ from labctl.bench.room import ROOM_ROLES
 from labctl.bench.setup import Setup
 from labctl.bench.steps import Progress
 from labctl.errors import InputError
-from labctl.journal.tape import Tape
+from labctl.journal.tape import Stopped, Tape, TimeLost
 from labctl.records.entries import Kind
-from labctl.runner.history import Header, History
+from labctl.runner.history import Header, History, gap_in_words
 from labctl.settings.bench_file import BenchSettings
 
 _RECONNECT_FOR_S = 30.0
@@ -47,7 +47,7 @@ class Acquisition:
         self._instruments.close()
 
     def carry_out(self) -> None:
-        """Do what is left. After a restart or a lost line, connect again and redo the step."""
+        """Do what is left. After a restart, a lost line or a gap, reconnect and redo the step."""
         history = self._history
         observations = history.observations(self.procedure)
         progress = Progress(self.outline.steps, history.finished, observations)
@@ -61,11 +61,11 @@ class Acquisition:
                 self.procedure.acquire(bench, self._plan)
                 progress.leave_step()
                 return bench.take_room()
-            except (Restarted, PortError, NoReply) as error:
+            except (Restarted, PortError, NoReply, TimeLost) as error:
+                trouble = gap_in_words(error.seconds) if isinstance(error, TimeLost) else str(error)
                 recoveries[len(progress.finished)] += 1
                 if recoveries[len(progress.finished)] > _MOST_RECOVERIES_A_STEP:
-                    raise
-                trouble = str(error)
+                    raise Stopped(trouble, "interrupted") from error
             finally:
                 bench.make_safe()
             bench.warn(f"{trouble} Connecting again; the step will be repeated.")
@@ -79,7 +79,14 @@ class Acquisition:
         return before or setup
 
     def _reconnect(self, trouble: str) -> None:
-        self._tape.remark(Kind.RECOVERY, trouble.encode(errors="replace"))
+        while True:
+            self._tape.remark(Kind.RECOVERY, trouble.encode(errors="replace"))
+            try:
+                return self._connect_patiently()
+            except TimeLost as gap:
+                trouble = gap_in_words(gap.seconds)
+
+    def _connect_patiently(self) -> None:
         deadline = self._tape.now() + _RECONNECT_FOR_S
         while True:
             try:

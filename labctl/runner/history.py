@@ -17,6 +17,7 @@ from labctl.metrology.equipment import Equipment
 from labctl.records import Records
 from labctl.records.entries import Entry, Kind
 from labctl.records.rows import entries_of_step
+from labctl.reports.times import duration
 from labctl.results import Result
 from labctl.settings.bench_file import BenchSettings
 
@@ -68,6 +69,10 @@ class Break:
     reason: str
 
 
+def gap_in_words(seconds: float) -> str:
+    return f"The PC slept or stalled for about {duration(seconds)}."
+
+
 _KINDS = (
     Kind.HEADER,
     Kind.SEGMENT,
@@ -75,6 +80,8 @@ _KINDS = (
     Kind.ADMISSION,
     Kind.OBSERVATION,
     Kind.DONE,
+    Kind.GAP,
+    Kind.ALARM,
     Kind.RECOVERY,
     Kind.WARNING,
     Kind.END,
@@ -83,7 +90,11 @@ _KINDS = (
 
 @dataclass
 class History:
-    """`readings` are the observation entries that count: none from an abandoned step."""
+    """`readings` are the observation entries that count: none from an abandoned step.
+
+    `gaps_s` are the lengths of the PC's sleeps and stalls. `alarm` says why the pump may still be
+    running, unless the session has seen it stand since.
+    """
 
     header: Header
     setup: Setup | None = None
@@ -93,6 +104,8 @@ class History:
     readings: list[Entry] = field(default_factory=list)
     breaks: list[Break] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    gaps_s: list[float] = field(default_factory=list)
+    alarm: str = ""
     ended: datetime | None = None
     reason_for_ending: str = ""
     _in_step: list[Entry] = field(default_factory=list)
@@ -104,7 +117,7 @@ class History:
             history = cls(Header.model_validate_json(next(entries).data))
             for entry in entries:
                 history._absorb(entry)
-        except (StopIteration, ValueError, LookupError) as error:
+        except (StopIteration, TypeError, ValueError, LookupError) as error:
             raise InputError(
                 f"The journal of session {session} is damaged, or from a newer release of labctl. "
                 f"Run: labctl verify {session}"
@@ -120,7 +133,9 @@ class History:
         assert self.setup is not None
         procedure, plan = self.header.procedure_and_plan()
         evidence = Evidence(self.setup, self.observations(procedure), self.header.seed)
-        return procedure.evaluate(evidence, plan)
+        result = procedure.evaluate(evidence, plan)
+        gaps = (f"{gap_in_words(s)} Any unfinished step was done again." for s in self.gaps_s)
+        return result.model_copy(update={"warnings": (*result.warnings, *gaps)})
 
     def reason_given_for(self, objections: Iterable[str]) -> str:
         """A reason holds for a resume, but not against a new objection."""
@@ -139,6 +154,7 @@ class History:
                 self.setup = Setup.model_validate_json(entry.data)
             case Kind.ADMISSION:
                 self.admissions.append(Admission.model_validate_json(entry.data))
+                self.alarm = ""  # Connecting has stopped the pump.
             case Kind.OBSERVATION:
                 (self._in_step if entry.json()["step"] else self.readings).append(entry)
             case Kind.DONE:
@@ -146,6 +162,15 @@ class History:
                 self.finished.append(entry.channel)
                 self.readings += [reading for reading in self._in_step if reading.number in step]
                 self._in_step = []
+            case _:
+                self._absorb_incident(entry)
+
+    def _absorb_incident(self, entry: Entry) -> None:
+        match entry.kind:
+            case Kind.GAP:
+                self.gaps_s.append(float(entry.json()))
+            case Kind.ALARM:
+                self.alarm = entry.data.decode()
             case Kind.RECOVERY:
                 self.breaks.append(Break(self.time_of(entry), entry.data.decode()))
             case Kind.WARNING:

@@ -4,6 +4,7 @@ It does not insist on the recorded order, so a driver can be mended against it. 
 was never recorded gets silence.
 """
 
+import math
 from collections import defaultdict, deque
 from collections.abc import Iterable
 
@@ -17,6 +18,8 @@ _EARLY_S = 0.002
 
 
 class RecordedBench:
+    longest_wait_s = math.inf
+
     def __init__(self, recording: Recording) -> None:
         self._said = recording.said
         self._now_s = 0.0

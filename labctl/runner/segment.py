@@ -3,7 +3,7 @@
 import threading
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Self
@@ -13,11 +13,12 @@ from labctl import __version__
 from labctl.bench.setup import Setup
 from labctl.errors import InputError, LabctlError, RunStopped, UnfitEquipment
 from labctl.journal.arbiter import Loans
-from labctl.journal.events import Event, Listener, Started, Warned
+from labctl.journal.events import Event, Listener, PumpChanged, Started, Warned
 from labctl.journal.inbox import Inbox
 from labctl.journal.prompts import Prompt
 from labctl.journal.recorder import Recorder
 from labctl.journal.tape import Stopped, Surroundings
+from labctl.pc.awake import keeping_awake
 from labctl.records import Records
 from labctl.records.entries import Kind, encode
 from labctl.records.journal import Journal
@@ -34,6 +35,10 @@ from labctl.settings.bench_file import BenchSettings
 _NO_REGISTER = (
     "This database has no equipment register, so the ids in the bench file bring no certificates. "
     "See: labctl equipment import"
+)
+_MAY_SLEEP = (
+    "This PC could not be told to stay awake. If it sleeps when nobody uses it, turn that off in "
+    "its power settings."
 )
 # Several Monte Carlo runs at once would leave the stations still at work little time.
 _EVALUATING = threading.Lock()
@@ -97,6 +102,7 @@ class LiveSegment:
     ) -> str:
         segment = Segment(start=self.start, version=__version__, installation=installation())
         self.journal.append(self.start_s, Kind.SEGMENT, "", segment.model_dump_json().encode())
+        is_real = self.history.header.scenario is None
         self.tape = Recorder(
             self.journal,
             outside,
@@ -104,24 +110,28 @@ class LiveSegment:
             listener,
             start=self.start,
             start_s=self.start_s,
-            watched=self.history.header.scenario is None or speed is not None,
+            watched=is_real or speed is not None,
             loans=loans,
             overhears=overhears,
         )
         with (
             closing(self.journal),
+            keeping_awake() if is_real else nullcontext(True) as stays_awake,
             heeding_stop_requests(self.records, self.journal.session, inbox),
         ):
-            ended = self.tape.end(*self._acquire_and_evaluate())
+            ended = self.tape.end(*self._acquire_and_evaluate(stays_awake))
         if ended.status != "complete":
             raise RunStopped(self.journal.session, ended.status, ended.reason)
         return self.journal.session
 
-    def _acquire_and_evaluate(self) -> tuple[str, str]:
+    def _acquire_and_evaluate(self, stays_awake: bool) -> tuple[str, str]:
         """Returns the status and its reason; raises only while nothing has been stored."""
         try:
             with Acquisition(self.tape, self.history) as acquisition:
                 self._admit(acquisition)
+                if not stays_awake:
+                    # For the operator only: it says nothing about the calibration.
+                    self.tape.publish(Warned(_MAY_SLEEP))
                 acquisition.carry_out()
             self.tape.commit()
             with _EVALUATING:
@@ -159,6 +169,8 @@ class LiveSegment:
         title = acquisition.procedure.title
         ahead = forecast(outline, self.history.finished)
         self.tape.publish(Started(self.journal.session, title, setup.simulated, ahead))
+        if setup.pump:
+            self.tape.publish(PumpChanged(False))
         if lacks_register(setup):
             self.tape.remark(Kind.WARNING, _NO_REGISTER.encode())
             self.tape.publish(Warned(_NO_REGISTER, False))

@@ -2,7 +2,6 @@
 
 import hashlib
 import tempfile
-import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
@@ -15,9 +14,11 @@ from drivers.ports import LineSettings, Port
 from drivers.ports.opening import durable_address, open_port
 from labctl.errors import InputError
 from labctl.journal.events import Event
+from labctl.journal.gaps import LONGEST_WAIT_S
 from labctl.journal.inbox import Inbox
 from labctl.journal.prompts import Prompt
 from labctl.journal.tape import Surroundings
+from labctl.pc.clock import SteadyClock
 from labctl.runner.history import Header
 from labctl.settings.bench_file import BenchSettings
 from labctl.simulation import Scenario, SimulatedSurroundings
@@ -58,13 +59,15 @@ def surroundings_for(
 class RealSurroundings:
     """`addresses` are tried before the bench file's, since a port's name can change."""
 
+    longest_wait_s = LONGEST_WAIT_S
+
     def __init__(self, inbox: Inbox, addresses: Mapping[str, str]) -> None:
         self._inbox = inbox
         self._addresses = addresses
-        self._start = time.perf_counter()
+        self._clock = SteadyClock()
 
     def now(self) -> float:
-        return time.perf_counter() - self._start
+        return self._clock.now()
 
     def wait(self, seconds: float) -> None:
         self._inbox.wait(seconds)

@@ -40,6 +40,9 @@ class VirtualClock:
             if self._due > now:
                 time.sleep(self._due - now)
         agenda.advance_to(end)
+        # At once, whatever the speed: nobody could watch or stop a sleeping PC.
+        while agenda.pc_sleeps:
+            agenda.advance_to(agenda.pc_wakes_at)
 
     def wait_until(self, end: float, inbox: Inbox) -> None:
         while self.agenda.now < end and inbox.is_empty():

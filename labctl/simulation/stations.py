@@ -83,6 +83,10 @@ class SimulatedStations:
             )
             note = _Note(partial(self._answered, name))
             station.operator = Operator(station.laboratory, note, seat.weights)
+        # The stations share the PC, so a sleep in the scenario of one befalls them all.
+        longest_wait_s = min(station.longest_wait_s for station in self.stations.values())
+        for each in self.stations.values():
+            each.longest_wait_s = longest_wait_s
         first = next(iter(seats.values()))
         cables = cable(
             {name: station.laboratory for name, station in self.stations.items()},
@@ -107,6 +111,8 @@ class SimulatedStations:
         """From now on, do what the queue asks, at one station after another."""
         # First, so that a fault below ends one station and does not leave the others waiting.
         self._clock.agenda.after(_ATTEND_EVERY_S, partial(self.attend_with, attend))
+        if self._clock.agenda.pc_sleeps:
+            return
         number, visit = attend(self._clock.agenda.now)
         answer = None
         for name, prompted in visit.items():

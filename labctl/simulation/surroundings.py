@@ -1,5 +1,6 @@
 """The simulated bench as a run's surroundings, and the handles that tests and the trainer hold."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -8,6 +9,7 @@ from functools import partial
 from drivers.errors import PortError
 from drivers.ports import LineSettings, Port
 from labctl.journal.events import Event, Live, StepBegan
+from labctl.journal.gaps import LONGEST_WAIT_S
 from labctl.journal.inbox import Inbox
 from labctl.journal.prompts import Load, Prompt
 from labctl.metrology.equipment import Weight
@@ -62,6 +64,8 @@ class SimulatedSurroundings:
         self.truth = GaugeTruth(self.laboratory.bench)
         self.operator = Operator(self.laboratory, inbox, weights)
         self.cables = self.laboratory.lines
+        # Whole waits are quicker to simulate.
+        self.longest_wait_s = LONGEST_WAIT_S if scenario.has_sleep else math.inf
         self._inbox = inbox
         self._by_hand = False
         self._restore(earlier)

@@ -37,3 +37,7 @@ class Scenario(Section):
     events: tuple[Incident, ...] = ()
     stations: tuple[dict[str, Any], ...] = Field((), max_length=64)
     crossed: tuple[Crossing, ...] = ()
+
+    @property
+    def has_sleep(self) -> bool:
+        return any(event.kind == "sleep" for event in self.events)

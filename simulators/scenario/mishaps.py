@@ -1,4 +1,4 @@
-"""Spoiled replies, and incidents that befall an instrument."""
+"""Spoiled replies, and incidents that befall an instrument or the PC."""
 
 from typing import Literal, Self
 
@@ -31,7 +31,8 @@ Trouble = Literal[
 
 _ANY_ROLE: tuple[Trouble, ...] = ("restart", "vanish", "rename", "silence", "unasked line")
 
-_TROUBLES: dict[Role, tuple[Trouble, ...]] = {
+_TROUBLES: dict[str, tuple[str, ...]] = {
+    "pc": ("sleep",),
     "gauge": (*_ANY_ROLE, "overload", "unstable", "vibration", "wrong unit", "alarm"),
     "balance": (*_ANY_ROLE, "overload", "unstable", "wrong unit", "alarm"),
     "pump": (*_ANY_ROLE, "alarm", "leak", "blockage"),
@@ -55,11 +56,12 @@ class Incident(Section):
 
     It happens only in its `segment`, which is 0 until a session is resumed. A leak loses `share`
     of the flow; it and a blockage last until the line is mended, the rest for `duration_s`.
-    To "rename" a port is to let it vanish and come back under another name.
+    To "rename" a port is to let it vanish and come back under another name. While the
+    PC sleeps, the bench goes on and labctl does nothing.
     """
 
-    kind: Trouble = "restart"
-    role: Role = "gauge"
+    kind: Literal[Trouble, "sleep"] = "restart"
+    role: Literal[Role, "pc"] = "gauge"
     at_s: float = Field(0.0, ge=0, le=1e7)
     step: int | None = Field(None, ge=1)
     duration_s: float = Field(20.0, ge=0, le=1e7)

@@ -1,0 +1,132 @@
+"""Calibrations in which the PC sleeps once, each beside the same one without the sleep.
+
+The sleep begins at a random moment, and lasts from 10 s to 8 h, evenly on a logarithmic scale.
+Benches are drawn as for the coverage campaigns, and take the procedures in turn.
+"""
+
+import math
+import sys
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from random import Random
+from statistics import median
+from typing import NamedTuple
+
+from benchmarks import coverage_intensity
+from benchmarks.harness.benches import calibrate
+from benchmarks.judging import report
+from benchmarks.tally import OVERALL_COVERAGE, Check, campaign_options, coverage
+from labctl.journal.events import Started
+from labctl.records import Records
+from labctl.runner.replay import replay
+from labctl.simulation import draw_scenario
+
+SHORTEST_S, LONGEST_S = 10.0, 8 * 3600.0
+MOST_WIDENING = 0.10
+# Water has most to lose by a sleep, so it takes every second turn.
+PROCEDURES = ("intensity", "static", "intensity", "increments")
+
+
+class Outcome(NamedTuple):
+    procedure: str
+    awake: list[Check]
+    slept: list[Check]
+    is_reported: bool
+    faults: list[str]
+
+
+def checks(run):
+    truth = run.surroundings.truth
+    match run.session.procedure:
+        case "static":
+            misses = (
+                (p["error_g"] - truth.static_error_g(p["reference_g"]), p["U_g"])
+                for p in run.points
+            )
+        case "increments":
+            misses = (
+                (p["error_mm"] - truth.static_error_mm(p["nominal_g"]), p["U_mm"])
+                for p in run.points
+            )
+        case _:
+            return coverage_intensity.checks(run)
+    return [Check("error", str(number), *miss) for number, miss in enumerate(misses)]
+
+
+def one_bench(seed, plans=None):
+    procedure, random = PROCEDURES[seed % len(PROCEDURES)], Random(f"sleep/{seed}")
+    if procedure == "intensity":
+        scenario = coverage_intensity.drawn_bench(seed)
+    else:
+        scenario = draw_scenario(seed).model_dump()
+    plan = (plans or {}).get(procedure)
+    with Records(None) as records:
+        awake = calibrate(procedure, plan, scenario, seed=seed, records=records)
+        began_s = next(time_s for time_s, event in awake.events if isinstance(event, Started))
+        sleep = {
+            "kind": "sleep",
+            "role": "pc",
+            "at_s": random.uniform(began_s, awake.seconds),
+            "duration_s": SHORTEST_S * (LONGEST_S / SHORTEST_S) ** random.random(),
+        }
+        run = calibrate(procedure, plan, scenario | {"events": [sleep]}, seed=seed, records=records)
+        if run.stopped:
+            return Outcome(procedure, checks(awake), [], False, [f"{seed}: {run.stopped.reason}"])
+        faults = [f"{seed}: the pump was left running"] * run.surroundings.pump_is_turning
+        if difference := replay(run.name, records).difference:
+            faults.append(f"{seed}: the replay differs: {difference}")
+        if run.result.failed_checks and not awake.result.failed_checks:
+            print(f"{seed}: after {sleep}, {run.result.failed_checks}", flush=True)
+        is_reported = any("slept" in warning for warning in run.result.warnings)
+        return Outcome(procedure, checks(awake), checks(run), is_reported, faults)
+
+
+def widening(outcomes):
+    """The median U with sleep over the median U without, at the point where they differ most."""
+    awake, slept = defaultdict(list), defaultdict(list)
+    for outcome in outcomes:
+        for found, each in ((awake, outcome.awake), (slept, outcome.slept)):
+            for check in each:
+                found[check.quantity, check.point].append(check.U)
+    ratios = (median(slept[point]) / median(awake[point]) for point in slept)
+    return max(ratios, key=lambda ratio: abs(math.log(ratio)))
+
+
+def main():
+    parser = campaign_options(__doc__)
+    parser.set_defaults(benches=200)
+    options = parser.parse_args()
+    with ProcessPoolExecutor(options.processes) as pool:
+        outcomes = list(pool.map(one_bench, range(options.seed, options.seed + options.benches)))
+
+    faults = [fault for outcome in outcomes for fault in outcome.faults]
+    unreported = sum(not outcome.is_reported for outcome in outcomes)
+    targets = [
+        ("Unfinished, left pumping, or not replaying", len(faults), "0", not faults),
+        ("Sleeps that the result does not name", unreported, "0", not unreported),
+    ]
+    for procedure in dict.fromkeys(outcome.procedure for outcome in outcomes):
+        own = [outcome for outcome in outcomes if outcome.procedure == procedure]
+        slept = [check for outcome in own for check in outcome.slept]
+        without = coverage([check for outcome in own for check in outcome.awake])
+        held, ratio = coverage(slept), widening(own)
+        targets += [
+            (
+                f"{procedure}: coverage of {len(slept)}; {100 * without:.1f} % awake",
+                f"{100 * held:.1f} %",
+                f"≥ {100 * OVERALL_COVERAGE:g} %",
+                held >= OVERALL_COVERAGE,
+            ),
+            (
+                f"{procedure}: median U against awake, worst point",
+                f"{ratio:.3f}",
+                f"1 ± {MOST_WIDENING:g}",
+                abs(ratio - 1) <= MOST_WIDENING,
+            ),
+        ]
+    print(*faults, sep="\n")
+    return report(*targets)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
