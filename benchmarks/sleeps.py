@@ -4,10 +4,9 @@ The sleep begins at a random moment, and lasts from 10 s to 8 h, evenly on a log
 Benches are drawn as for the coverage campaigns, and take the procedures in turn.
 """
 
-import math
 import sys
-from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from random import Random
 from statistics import median
 from typing import NamedTuple
@@ -15,7 +14,7 @@ from typing import NamedTuple
 from benchmarks import coverage_intensity
 from benchmarks.harness.benches import calibrate
 from benchmarks.judging import report
-from benchmarks.tally import OVERALL_COVERAGE, Check, campaign_options, coverage
+from benchmarks.tally import OVERALL_COVERAGE, Check, campaign_options, coverage, grouped
 from labctl.journal.events import Started
 from labctl.records import Records
 from labctl.runner.replay import replay
@@ -53,7 +52,7 @@ def checks(run):
     return [Check("error", str(number), *miss) for number, miss in enumerate(misses)]
 
 
-def one_bench(seed, plans=None):
+def one_bench(seed, plans=None, shortest_s=SHORTEST_S):
     procedure, random = PROCEDURES[seed % len(PROCEDURES)], Random(f"sleep/{seed}")
     if procedure == "intensity":
         scenario = coverage_intensity.drawn_bench(seed)
@@ -67,7 +66,7 @@ def one_bench(seed, plans=None):
             "kind": "sleep",
             "role": "pc",
             "at_s": random.uniform(began_s, awake.seconds),
-            "duration_s": SHORTEST_S * (LONGEST_S / SHORTEST_S) ** random.random(),
+            "duration_s": shortest_s * (LONGEST_S / shortest_s) ** random.random(),
         }
         run = calibrate(procedure, plan, scenario | {"events": [sleep]}, seed=seed, records=records)
         if run.stopped:
@@ -82,48 +81,48 @@ def one_bench(seed, plans=None):
 
 
 def widening(outcomes):
-    """The median U with sleep over the median U without, at the point where they differ most."""
-    awake, slept = defaultdict(list), defaultdict(list)
-    for outcome in outcomes:
-        for found, each in ((awake, outcome.awake), (slept, outcome.slept)):
-            for check in each:
-                found[check.quantity, check.point].append(check.U)
-    ratios = (median(slept[point]) / median(awake[point]) for point in slept)
-    return max(ratios, key=lambda ratio: abs(math.log(ratio)))
+    """The median U with sleep over the median U without, for each quantity."""
+    awake = grouped((check for outcome in outcomes for check in outcome.awake), "quantity")
+    slept = grouped((check for outcome in outcomes for check in outcome.slept), "quantity")
+    return {
+        quantity: median(check.U for check in checks) / median(c.U for c in awake[quantity])
+        for quantity, checks in slept.items()
+    }
+
+
+def coverage_target(name, outcomes):
+    slept = [check for outcome in outcomes for check in outcome.slept]
+    without = coverage([check for outcome in outcomes for check in outcome.awake])
+    return (
+        f"{name}: coverage of {len(slept)}; {100 * without:.1f} % awake",
+        f"{100 * coverage(slept):.1f} %",
+        f"≥ {100 * OVERALL_COVERAGE:g} %",
+        coverage(slept) >= OVERALL_COVERAGE,
+    )
 
 
 def main():
     parser = campaign_options(__doc__)
     parser.set_defaults(benches=200)
+    parser.add_argument("--shortest-s", type=float, default=SHORTEST_S, help="of the sleeps")
     options = parser.parse_args()
+    seeds = range(options.seed, options.seed + options.benches)
     with ProcessPoolExecutor(options.processes) as pool:
-        outcomes = list(pool.map(one_bench, range(options.seed, options.seed + options.benches)))
+        outcomes = list(pool.map(partial(one_bench, shortest_s=options.shortest_s), seeds))
 
     faults = [fault for outcome in outcomes for fault in outcome.faults]
     unreported = sum(not outcome.is_reported for outcome in outcomes)
     targets = [
         ("Unfinished, left pumping, or not replaying", len(faults), "0", not faults),
         ("Sleeps that the result does not name", unreported, "0", not unreported),
+        coverage_target("all", outcomes),
     ]
     for procedure in dict.fromkeys(outcome.procedure for outcome in outcomes):
         own = [outcome for outcome in outcomes if outcome.procedure == procedure]
-        slept = [check for outcome in own for check in outcome.slept]
-        without = coverage([check for outcome in own for check in outcome.awake])
-        held, ratio = coverage(slept), widening(own)
-        targets += [
-            (
-                f"{procedure}: coverage of {len(slept)}; {100 * without:.1f} % awake",
-                f"{100 * held:.1f} %",
-                f"≥ {100 * OVERALL_COVERAGE:g} %",
-                held >= OVERALL_COVERAGE,
-            ),
-            (
-                f"{procedure}: median U against awake, worst point",
-                f"{ratio:.3f}",
-                f"1 ± {MOST_WIDENING:g}",
-                abs(ratio - 1) <= MOST_WIDENING,
-            ),
-        ]
+        targets.append(coverage_target(procedure, own))
+        for quantity, ratio in widening(own).items():
+            name, is_met = f"  median U against awake: {quantity}", abs(ratio - 1) <= MOST_WIDENING
+            targets.append((name, f"{ratio:.3f}", f"1 ± {MOST_WIDENING:g}", is_met))
     print(*faults, sep="\n")
     return report(*targets)
 

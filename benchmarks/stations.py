@@ -141,15 +141,6 @@ def kills(count):
     return report(("Lost, doubled, foreign or not resumed", faulty, "0", not faulty))
 
 
-class _Stations(Served):
-    station = "A"
-
-    def do(self, order):
-        self.process.stdin.write(f"{self.station} {order}\n{self.station} status\n")
-        self.process.stdin.flush()
-        return self._next_line()
-
-
 def real_time(minutes):
     """Eight stations through pseudo-terminals, measured from when all of them pump."""
     with tempfile.TemporaryDirectory() as name:
@@ -164,7 +155,7 @@ def real_time(minutes):
                 pumping.add(station)
 
         with subprocess.Popen([*command, "--write-bench", bench], **pipes) as process:
-            served = _Stations(process, bench)
+            served = Served(process, bench)
             plan = IntensityPlan(intensities_mm_h=[50], runs=100, least_s=60, blank_s=30)
             requests = station_requests(
                 Request("intensity", plan), choose_stations("all", bench, None)
@@ -199,8 +190,7 @@ def _attend(questions, served, inbox):
     if questions:
         prompted = questions.pop()
         print(prompted.prompt.text, prompted.prompt.detail[:200], flush=True)
-        for served.station in re.findall(r"\b[A-H]\b", prompted.prompt.text.partition(":")[0]):
-            served.obey(prompted.prompt)
+        served.obey_queue(prompted.prompt)
         inbox.answer(prompted.number, Answer(choice=prompted.prompt.choices[0]))
 
 

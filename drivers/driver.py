@@ -1,7 +1,7 @@
 """What every driver has in common, so that a bench file can name it."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, Generic, Literal, TypeVar
+from typing import ClassVar, Generic, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict
 
@@ -17,6 +17,10 @@ class Options(BaseModel):
     def line_settings(self) -> LineSettings:
         """The instrument's factory settings, which the bench file may override."""
         return LineSettings()
+
+    def on_line(self, line: LineSettings) -> Self:
+        """These options, with any that depend on the line fitted to its settings."""
+        return self
 
 
 OptionsT = TypeVar("OptionsT", bound=Options)

@@ -116,7 +116,7 @@ def correct(
 
     with Records(db) as records:
         check_target(Path(out), *filter(None, [records.database.path]))
-        stored = records.load(session)
+        stored = records.load_single(session)
         result = stored.result
     if result is None:
         raise InputError(f"session {stored.name} is not complete, so it has no calibration")

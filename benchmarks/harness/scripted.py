@@ -31,6 +31,7 @@ class ScriptedPort:
     """
 
     name = "instrument on COM3"
+    heard_break = b"\0"
 
     def __init__(self, replies, delivery="whole", echo=False):
         self.clock = VirtualClock()
@@ -55,7 +56,7 @@ class ScriptedPort:
         self.sent.append(data)
         self.log.append((self.clock.now(), data))
         if self._echo:
-            self._coming.insert(0, (self.clock.now(), data))
+            self._echo_now(data)
         reply = self.replies.get(data, b"")
         if isinstance(reply, list):
             reply, self.replies[data] = reply[0], reply[1:] or reply
@@ -77,7 +78,11 @@ class ScriptedPort:
         self.log.append((self.clock.now(), seconds))
         self.clock.sleep(seconds)
         if self._echo:
-            self._coming.insert(0, (self.clock.now(), b"\0"))
+            self._echo_now(self.heard_break)
+
+    def _echo_now(self, data):
+        self._coming.append((self.clock.now(), data))
+        self._coming.sort(key=lambda piece: piece[0])
 
     def close(self):
         pass

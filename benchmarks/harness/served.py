@@ -1,6 +1,7 @@
 """`labctl simulate` in another process, for tests that go through real ports."""
 
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -20,7 +21,12 @@ QUICK = {
 
 
 class Served:
-    """`bench_file` describes the instruments on their `ports`, as they were at the start."""
+    """`bench_file` describes the instruments on their `ports`, as they were at the start.
+
+    Where there are stations, orders go to the one that `station` names.
+    """
+
+    station = ""
 
     def __init__(self, process, bench_file):
         self.process = process
@@ -40,7 +46,7 @@ class Served:
 
     def do(self, order):
         """Type one line, and return the status once it has been carried out."""
-        self.process.stdin.write(f"{order}\nstatus\n")
+        self.process.stdin.write(f"{self.station} {order}\n{self.station} status\n")
         self.process.stdin.flush()
         return self._next_line()
 
@@ -75,6 +81,11 @@ class Served:
         }
         self.do(orders.get(prompt.chore, ""))
 
+    def obey_queue(self, prompt):
+        """The same at each station that a prompt of a batch's queue names."""
+        for self.station in re.findall(r"\b[A-H]\b", prompt.text.partition(":")[0]):
+            self.obey(prompt)
+
     def _next_line(self):
         line = self.process.stdout.readline()
         assert line, f"labctl simulate ended with status {self.process.wait()}"
@@ -82,7 +93,7 @@ class Served:
 
 
 @contextmanager
-def served(scenario=None, *, tcp=False, quick=True, seed=1):
+def served(scenario=None, *, tcp=False, quick=True, seed=1, stations=0):
     """`scenario` is a dict, as its file would give. `quick` lays it over `QUICK`."""
     tables = dict(scenario or {})
     for name, keys in QUICK.items() if quick else ():
@@ -92,6 +103,7 @@ def served(scenario=None, *, tcp=False, quick=True, seed=1):
         scenario_file.write_text(as_toml(tables), encoding="utf-8")
         command = [sys.executable, "-m", "labctl", "simulate", "--json", "--seed", str(seed)]
         command += ["--scenario", scenario_file, "--write-bench", bench_file, *["--tcp"] * tcp]
+        command += ["--stations", str(stations)]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "encoding": "utf-8"}
         with subprocess.Popen(command, **pipes) as process:
             try:

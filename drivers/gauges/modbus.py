@@ -20,10 +20,12 @@ _LAST_RTU_ADDRESS = 247
 _TRANSACTIONS = range(0x0100, 0x10000)
 _AGREEING_DIGITS = 3
 _FENCE_TRIES = 3
+# Frames are parted by 3.5 characters of 11 bits.
+_QUIET_BITS = 3.5 * 11
 
 
 class ModbusOptions(GenericOptions):
-    """`pause_s` is the quiet before an RTU request: the standard's 3.5 characters at 9600 baud."""
+    """`pause_s` is the quiet before an RTU request. It is raised to what the standard asks."""
 
     model_config = ConfigDict(serialize_by_alias=True)
 
@@ -58,6 +60,9 @@ class ModbusOptions(GenericOptions):
 
     def line_settings(self) -> LineSettings:
         return LineSettings(19200, 8, "E")
+
+    def on_line(self, line: LineSettings) -> Self:
+        return self.model_copy(update={"pause_s": max(self.pause_s, _QUIET_BITS / line.baud)})
 
 
 class ModbusGauge(GenericGauge[ModbusOptions]):

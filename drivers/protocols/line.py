@@ -221,8 +221,7 @@ class Line:
                 break
             raw += more
             self._overhear(raw)
-            # A line that hears itself gives a break as NUL, then the request.
-            self._received = raw.lstrip(b"\0").removeprefix(echo)
+            self._received = self._without_echo(raw, echo)
             if answers := self._parsed(parse):
                 return answers[0] if all(other == answers[0] for other in answers) else None
             deadline = min(max(deadline, self.clock.now() + self._gap_s), limit)
@@ -256,6 +255,10 @@ class Line:
             f"{self.port.name}: no reply to {shown(request)} after {self.tries} tries. "
             + self._advice
         )
+
+    def _without_echo(self, raw: bytes, echo: bytes) -> bytes:
+        """A line that hears itself gives a NUL as it is released, then the request."""
+        return raw.lstrip(b"\0").removeprefix(echo)
 
     def _clear_the_way(self, request: bytes) -> None:
         if self._out_of_step and request != self._request:

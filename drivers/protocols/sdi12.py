@@ -1,5 +1,6 @@
 """The data recorder's side of SDI-12, over a plain UART or an adapter."""
 
+import re
 from functools import partial
 from typing import Literal
 
@@ -29,6 +30,7 @@ _MARKING_S = 0.010
 # The standard allows 87 ms for both; the rest is left for the USB adapter's delay.
 _AWAKE_S = 0.030
 _RESEND_S = 0.050
+_UNPRINTABLE = bytes([*range(0x20), *range(0x7F, 0x100)])
 _PATIENT_SENDS = 2
 _ROUND = 3
 _READS_WITHOUT_CRC = 3
@@ -78,6 +80,13 @@ class _BusLine(Line):
             self.port.send_break(_BREAK_S)
             self.clock.sleep(_MARKING_S)
         super().send(request)
+
+    def _without_echo(self, raw: bytes, echo: bytes) -> bytes:
+        """A UART that hears the break gives a NUL for it, and some add a byte for either edge."""
+        after_break = raw.lstrip(_UNPRINTABLE)
+        if echo and after_break.startswith(echo):
+            return after_break.removeprefix(echo)
+        return re.sub(rb"\A[\0\x7f]*\0", b"", raw)
 
     def _place_in_round(self) -> int | None:
         quick_sends = self._silences - _PATIENT_SENDS

@@ -52,3 +52,7 @@ class Plan(Frozen):
     def own_weights(self) -> tuple[Weight, ...]:
         """Weights that the plan lists itself; they join the bench's in `Setup.equipment`."""
         return ()
+
+    def result_keys(self) -> tuple[str, ...]:
+        """Keys that this plan adds to `--json`. They are null until there is a result."""
+        return ()

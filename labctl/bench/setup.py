@@ -8,6 +8,8 @@ from labctl.metrology.equipment import Equipment
 from labctl.settings.bench_file import BenchSettings
 
 EDITION = 2
+# For whatever a person types that a certificate prints.
+LONGEST_TEXT = 500
 
 
 class Job(Frozen):

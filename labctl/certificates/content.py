@@ -97,7 +97,7 @@ def gather(
     history = History.load(records, session.name)
     job = history.header.job
     laboratory = given.laboratory or history.header.settings.laboratory
-    before = records.load(given.before) if given.before else None
+    before = records.load_single(given.before) if given.before else None
     filled = {name: getattr(given, name) or getattr(job, name) for name in _FROM_THE_JOB}
     filled |= {"laboratory": laboratory, "before": before.name if before else ""}
     particulars = validate(dict(given) | filled, Particulars, f"Session {session.name}")

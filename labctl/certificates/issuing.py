@@ -7,10 +7,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from labctl.bench.setup import LONGEST_TEXT
 from labctl.certificates import review, store
 from labctl.certificates.content import Amendment, Content, gather, is_same_gauge
 from labctl.certificates.files import Files
-from labctl.certificates.particulars import LONGEST_TEXT, Particulars
+from labctl.certificates.particulars import Particulars
 from labctl.certificates.signatures.keys import SigningKey
 from labctl.certificates.store import Issued
 from labctl.certificates.text import code_point, printable
@@ -81,6 +82,7 @@ def issue(
     signatory = _short_text(issued_by, "The signatory's name")
     if not signatory:
         raise InputError("A certificate is issued by a named person. Give that name.")
+    records.database.require_writable()
     stored = records.load(session)
     # The number is printed in the files, so whoever loses a race for it starts again.
     with records.database.turn("a number"):
@@ -101,6 +103,7 @@ def issue(
 class _Prepared:
     content: Content
     logo: tuple[str, bytes] | None
+    warnings: tuple[str, ...]
 
     @property
     def stem(self) -> str:
@@ -121,7 +124,7 @@ class _Prepared:
         from labctl.certificates.dcc import digital_certificate
 
         content, typesetter = self.content, self.typesetter()
-        warnings = list(dict.fromkeys(review.warnings(content)))
+        warnings = list(self.warnings)
         if lacking := " ".join(map(code_point, typesetter.unprintable)):
             warnings.append(f"No font on this computer has {lacking}; the PDF gives those codes.")
         dcc = digital_certificate(content, self.translate)
@@ -164,7 +167,8 @@ def _prepare(
             logo = load_logo(Path(content.laboratory.logo))
         except InputError as error:
             missing.append(f"a logo that can be read ({str(error).rstrip('.')})")
-    return _Prepared(replace(content, missing=tuple(missing)), logo)
+    warnings = tuple(dict.fromkeys(review.warnings(records, content)))
+    return _Prepared(replace(content, missing=tuple(missing)), logo, warnings)
 
 
 def _replaceable(records: Records, number: str, session: Session) -> Issued:

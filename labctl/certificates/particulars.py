@@ -5,11 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, StringConstraints, model_validator
 
+from labctl.bench.setup import LONGEST_TEXT
 from labctl.frozen import Frozen
 from labctl.languages import ENGLISH, languages
 from labctl.settings.bench_file import Laboratory
-
-LONGEST_TEXT = 500
 
 Rule = Literal["simple", "guard-band", "four-outcomes"]
 Text = Annotated[str, StringConstraints(strip_whitespace=True, max_length=LONGEST_TEXT)]

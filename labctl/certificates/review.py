@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from labctl.accounts.reviews import approvals_lacking
+from labctl.certificates import dates
 from labctl.certificates.calibration import Calibration
 from labctl.certificates.capability import units_of_uncertainties
 from labctl.certificates.content import Content
@@ -37,9 +38,11 @@ def missing(records: Records, content: Content) -> Iterator[str]:
         failed = listed(dict.fromkeys(check.name for check in content.failed_checks))
         yield f"a reason (--despite) to issue it although a check of the bench failed: {failed}"
     yield from _idle_capabilities(content)
+    yield from dates.missing(content)
 
 
-def warnings(content: Content) -> Iterator[str]:
+def warnings(records: Records, content: Content) -> Iterator[str]:
+    yield from dates.warnings(records, content.made, simulated=content.simulated)
     main = content.main
     if main.stage and len(content.calibrations) == 1:
         yield "The gauge was adjusted, but no session before adjustment is named."

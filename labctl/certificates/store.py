@@ -44,6 +44,14 @@ def issued(records: Records, session: str | None = None) -> list[Issued]:
     return _select(records, schema.certificates.c.session == records.load(session).name)
 
 
+def latest(records: Records, *, simulated: bool) -> Issued | None:
+    """The certificate with the highest serial number of its series."""
+    c = schema.certificates.c
+    in_series = c.series == (SIMULATED if simulated else REAL)
+    highest = select(func.max(c.serial)).where(in_series).correlate(None).scalar_subquery()
+    return next(reversed(_select(records, in_series, c.serial == highest)), None)
+
+
 def resting_on(records: Records, sessions: Iterable[str]) -> list[Issued]:
     """The certificates that state results of these sessions, before adjustment or after."""
     c, names = schema.certificates.c, list(sessions)

@@ -1,11 +1,15 @@
-"""`labctl export`, `import`, `backup` and `history`."""
+"""`labctl export`, `import`, `backup`, `restore` and `history`."""
 
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from labctl.cli.options import DEFAULT_DB, AsJson, Db, PlotFile, SessionName
+
+if TYPE_CHECKING:
+    from labctl.records.restoring import Restored
 
 commands = typer.Typer()
 
@@ -24,7 +28,7 @@ def export(
     from labctl.records import Records
 
     with Records(db) as records:
-        name = records.load(session).name
+        name = records.load_single(session).name
         written = export_session(records, name, out)
     if as_json:
         print_json({"session": name, "files": [str(path) for path in written]})
@@ -62,15 +66,69 @@ def backup(
     as_json: AsJson = False,
 ) -> None:
     """Make a consistent copy of the database, also during a run."""
-    from labctl.cli.output import print_json
+    from labctl.cli.output import print_json, warn
     from labctl.cli.results import tell_written
     from labctl.records import Records
 
     with Records(db) as records:
         copy = records.backup(out)
+        if damage := records.database.damage():
+            warn(f"{db} is damaged ({damage}), and so is this copy. Keep your older backups.")
     if as_json:
         print_json({"backup": str(copy)})
     tell_written([copy])
+
+
+@commands.command()
+def restore(
+    backup: Annotated[Path, typer.Argument(help="A copy made by labctl backup.")],
+    db: Db = DEFAULT_DB,
+    as_json: AsJson = False,
+) -> None:
+    """Put a backup in the database's place, and keep what was there beside it."""
+    from dataclasses import asdict
+
+    from labctl.cli.output import print_json, say, warn
+    from labctl.errors import InputError
+    from labctl.records.restoring import restore as restore_file
+
+    if not isinstance(db, Path):
+        raise InputError(f"{db} is a server. Restore it with PostgreSQL's own tools.")
+    restored = restore_file(backup, db)
+    warnings = list(_after_a_restore(restored))
+    if as_json:
+        kept, lacking = restored.kept, restored.lacking
+        report = {"restored": str(db), "kept": kept and str(kept), "warnings": warnings}
+        print_json(report | {"lacking": lacking and asdict(lacking)})
+    else:
+        say(f"{db} is now a copy of {backup}.")
+        if restored.kept:
+            say(f"What was there is kept as {restored.kept}.")
+    for warning in warnings:
+        warn(warning)
+
+
+def _after_a_restore(restored: "Restored") -> Iterator[str]:
+    kept, lacking = restored.kept, restored.lacking
+    twice = "Before you issue another, look at the last number that the laboratory gave out."
+    if lacking is None:
+        if kept:
+            yield f"{kept} is damaged, so labctl cannot list what the backup lacks."
+        yield (
+            "If certificates were issued after this backup, their numbers can be given twice. "
+            + twice
+        )
+        return
+    if lacking.sessions:
+        yield (
+            f"The backup lacks all or part of these sessions: {', '.join(lacking.sessions)}. To "
+            f'bring one back: labctl export SESSION --db "{kept}" --out s.zip, then import s.zip.'
+        )
+    if lacking.certificates:
+        yield (
+            f"The backup lacks these certificates: {', '.join(lacking.certificates)}. Their "
+            f"numbers can now be given twice. {twice}"
+        )
 
 
 @commands.command()

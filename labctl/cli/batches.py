@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from labctl.cli.output import print_json, print_table, tell, warn
-from labctl.cli.results import session_json, tell_written
+from labctl.cli.results import session_json, tell_written, unstored_json
 from labctl.records import Records
 from labctl.reports.batch_summary import batch_table
 from labctl.reports.folder import write_folder
@@ -16,9 +16,8 @@ def show_batch(records: Records, batch: Batch, *, as_json: bool, out: Path | Non
         for station, outcome in batch.outcomes.items()
     }
     if as_json:
-        unstarted: dict[str, object] = {"session": None, "points": [], "checks": []}
         reports = [
-            (session_json(session) if session else unstarted)
+            (session_json(records, session) if session else unstored_json(outcome.status))
             | {"station": station, "status": outcome.status, "reason": outcome.reason or None}
             for (station, outcome), session in zip(
                 batch.outcomes.items(), sessions.values(), strict=True

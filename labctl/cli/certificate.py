@@ -170,7 +170,9 @@ def certificate(
 
 @commands.command()
 def certificates(
-    session: Annotated[str | None, typer.Argument(help="One session; by default all.")] = None,
+    session: Annotated[
+        str | None, typer.Argument(help="A session or batch; by default all.")
+    ] = None,
     db: Db = DEFAULT_DB,
     as_json: AsJson = False,
 ) -> None:
@@ -181,7 +183,9 @@ def certificates(
     from labctl.results import Column, Table
 
     with Records(db) as records:
-        rows = tuple(map(_row, issued(records, session)))
+        batch = records.batch(session) if session else []
+        names = [each.name for each in batch] if batch else [session]
+        rows = tuple(_row(each) for name in names for each in issued(records, name))
     if as_json:
         print_json({"certificates": rows})
     elif rows:
@@ -223,8 +227,10 @@ def _write(files: "Files", session: str, out: Path) -> dict[str, object]:
         warn(warning)
     pdf, dcc = files.write(out)
     tell_written([pdf, dcc])
+    for warning in (clash := files.clash(pdf)):
+        warn(warning)
     report = {"pdf": str(pdf), "dcc": str(dcc), "number": files.number or None, "session": session}
-    return report | {"missing": files.missing, "warnings": files.warnings}
+    return report | {"missing": files.missing, "warnings": [*files.warnings, *clash]}
 
 
 def _given(**options: object) -> dict[str, object]:

@@ -79,13 +79,16 @@ def main() -> None:
         # On Windows, Typer would expand *, ~ and %NAME% even inside a customer's name.
         app(prog_name="labctl", windows_expand_args=False)
     except LabctlError as error:
-        _fail(str(error))
+        hint = _not_utf_8(sys.argv[1:]) if r"\udc" in str(error) else ""
+        _fail(f"{error} {hint}".rstrip(), error)
     except OSError as error:
-        _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+        _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error), error)
     except Exception as error:
+        if refusal := _not_utf_8(sys.argv[1:]):
+            _fail(refusal, error)
         if os.environ.get("LABCTL_TRACEBACK"):
             raise
-        _fail(f"a fault in labctl itself: {error!r}. Set LABCTL_TRACEBACK=1 to see where.")
+        _fail(f"a fault in labctl itself: {error!r}. Set LABCTL_TRACEBACK=1 to see where.", error)
 
 
 def _choose_encodings() -> None:
@@ -94,6 +97,14 @@ def _choose_encodings() -> None:
         if isinstance(stream, io.TextIOWrapper):
             is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
             stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="replace")
+
+
+def _not_utf_8(arguments: list[str]) -> str:
+    """Why an argument could not be stored. It is not refused earlier, as it may name a file."""
+    for argument in arguments:
+        if (shown := argument.encode(errors="replace").decode()) != argument:
+            return f"{shown!r} is not UTF-8. Set the terminal, or save the script, to UTF-8."
+    return ""
 
 
 def _without_password(argument: str) -> str:
@@ -109,10 +120,10 @@ def _without_password(argument: str) -> str:
     return argument[: url.start()] + server.url
 
 
-def _fail(message: str) -> NoReturn:
+def _fail(message: str, error: Exception) -> NoReturn:
     from labctl.cli.output import tell
 
     # A faulty line of a file is quoted, and may hold a URL.
     message = re.sub(r"(://[^\s:/@]*):\S*@", r"\1@", message)
-    tell(f"labctl: {message}")
+    tell("\n".join([f"labctl: {message}", *getattr(error, "__notes__", ())]))
     sys.exit(2)

@@ -1,10 +1,12 @@
 """How every command that ends in a result shows it."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from labctl.cli.output import print_json, print_table, say, say_wrapped, tell, warn
-from labctl.records import Session
+from labctl.errors import InputError, LabctlError, RunStopped
+from labctl.records import Records, Session
 from labctl.reports.checks import check_sentences, checks_json, checks_summary
 from labctl.reports.folder import write_folder
 from labctl.reports.listings import session_facts
@@ -13,7 +15,7 @@ from labctl.results import SIMULATED, Result
 
 def result_json(result: Result | None) -> dict[str, object]:
     if result is None:
-        return {"points": [], "checks": []}
+        return {"points": [], "checks": [], "not_checked": []}
     words = result.model_dump(
         include={"conventions", "formulas", "statements", "departures", "warnings"}
     )
@@ -26,8 +28,31 @@ def result_json(result: Result | None) -> dict[str, object]:
     }
 
 
-def session_json(session: Session) -> dict[str, object]:
-    return result_json(session.result) | session_facts(session) | {"bench_s": session.bench_s}
+def session_json(records: Records, session: Session) -> dict[str, object]:
+    """An unfinished session has the keys of a result too, each empty or null."""
+    report = result_json(session.result) | session_facts(session)
+    if session.result is None:
+        from labctl.runner.history import History
+
+        # This PC may lack the procedure's plug-in.
+        with suppress(InputError):
+            _, plan = History.load(records, session.name).header.procedure_and_plan()
+            report |= dict.fromkeys(plan.result_keys())
+    return report | {"bench_s": session.bench_s, "alarm": session.alarm or None}
+
+
+def unstored_json(status: str, session: str | None = None) -> dict[str, object]:
+    """The same keys, for a run of which the database can tell nothing."""
+    unknown = {"simulated": None, "bench_s": 0.0, "alarm": None}
+    return result_json(None) | unknown | {"session": session, "status": status}
+
+
+def stopped_json(records: Records, stop: RunStopped) -> dict[str, object]:
+    try:
+        report = session_json(records, records.load(stop.session))
+    except LabctlError:  # What stopped the run may have been the disk.
+        report = unstored_json(stop.status, stop.session)
+    return report | {"status": stop.status, "reason": stop.reason}
 
 
 def print_result(result: Result, *, simulated: bool, in_full: bool = False) -> None:
@@ -46,6 +71,7 @@ def print_result(result: Result, *, simulated: bool, in_full: bool = False) -> N
 
 
 def show_session(
+    records: Records,
     session: Session,
     *,
     as_json: bool,
@@ -56,7 +82,7 @@ def show_session(
     """`further` are more keys for the JSON."""
     result = session.result
     if as_json:
-        print_json(session_json(session) | dict(further or {}))
+        print_json(session_json(records, session) | dict(further or {}))
     else:
         say(
             f"\nSession {session.name}, {session.status}: {session.gauge_model}, "

@@ -49,6 +49,7 @@ def demo(
     from labctl.bench.procedure import find_procedure
     from labctl.bench.setup import Job
     from labctl.certificates import issue
+    from labctl.cli.output import warn
     from labctl.cli.results import show_session, tell_written
     from labctl.cli.terminal import Terminal
     from labctl.files import parse_toml
@@ -70,14 +71,16 @@ def demo(
     out.mkdir(parents=True, exist_ok=True)
     db = db or out / DEFAULT_DB
     inbox = Inbox()
-    with Records(db) as records, _reporting_a_stop(db, as_json):
-        terminal = Terminal(inbox, watched=False, has_operator=False)
-        session = records.load(runner.run(request, records, inbox, terminal))
+    with Records(db) as records, _reporting_a_stop(records, as_json):
+        with Terminal(inbox, watched=False, has_operator=False) as terminal:
+            session = records.load(runner.run(request, records, inbox, terminal))
         files = issue(records, session.name, issued_by="Simulated signatory")
         pdf, dcc = files.write(out)
         paths = {"pdf": str(pdf), "dcc": str(dcc)}
-        show_session(session, as_json=as_json, out=out, further=paths)
+        show_session(records, session, as_json=as_json, out=out, further=paths)
         tell_written([db, dcc, pdf])
+        for warning in files.clash(pdf):
+            warn(warning)
 
 
 @commands.command()
@@ -117,6 +120,7 @@ def run(
     from dataclasses import replace
 
     from labctl.bench.setup import Job
+    from labctl.cli.alarms import ending_with
     from labctl.cli.results import show_session
     from labctl.cli.terminal import Terminal
     from labctl.journal.inbox import Inbox
@@ -139,12 +143,14 @@ def run(
     request = replace(request, plan=chosen, job=job, reason=reason)
     if at and stations is None:
         raise typer.BadParameter("--at is for a batch. Add --stations.")
-    with Records(db) as records, ExitStack() as ending, _reporting_a_stop(db, as_json):
-        terminal = Terminal(inbox, watched=not simulate or bool(speed), has_operator=not simulate)
+    terminal = Terminal(inbox, watched=not simulate or bool(speed), has_operator=not simulate)
+    with Records(db) as records, ExitStack() as ending, _reporting_a_stop(records, as_json):
+        ending.enter_context(ending_with(terminal.alarms))
         if stations is None:
             ending.enter_context(syncing_after(records, request.settings))
-            session = records.load(runner.run(request, records, inbox, terminal))
-            show_session(session, as_json=as_json, out=out)
+            with terminal:
+                session = records.load(runner.run(request, records, inbox, terminal))
+            show_session(records, session, as_json=as_json, out=out)
         else:
             from labctl.runner.batch import run_batch
             from labctl.runner.batch_request import choose_stations, station_requests
@@ -152,9 +158,9 @@ def run(
             hidden = request.simulation.scenario if request.simulation else None
             requests = station_requests(request, choose_stations(stations, bench, hidden), at or ())
             ending.enter_context(syncing_after(records, next(iter(requests.values())).settings))
-            _end_batch(
-                records, run_batch(requests, records, inbox, terminal.of_batch), as_json, out
-            )
+            with terminal:
+                ended = run_batch(requests, records, inbox, terminal.of_batch)
+            _end_batch(records, ended, as_json, out)
 
 
 @commands.command()
@@ -170,6 +176,7 @@ def resume(
     as_json: AsJson = False,
 ) -> None:
     """Carry on with a run, or a batch, that stopped early."""
+    from labctl.cli.alarms import ending_with
     from labctl.cli.results import show_session
     from labctl.cli.terminal import Terminal
     from labctl.journal.inbox import Inbox
@@ -180,22 +187,28 @@ def resume(
     from labctl.settings.instruments import load_bench, load_benches
 
     ports, inbox = load_benches(bench) if bench else {}, Inbox()
-    with Records(db) as records, ExitStack() as ending, _reporting_a_stop(db, as_json):
+    with Records(db) as records, ExitStack() as ending, _reporting_a_stop(records, as_json):
         batch = records.batch(session)
-        name = (batch[0] if batch else records.load(session)).name
-        header = History.load(records, name).header
-        ending.enter_context(syncing_after(records, next(iter(ports.values()), header.settings)))
+        first = batch[0] if batch else records.load(session)
+        name, header = first.name, History.load(records, first.name).header
         is_real = header.scenario is None
         terminal = Terminal(inbox, watched=is_real or bool(speed), has_operator=is_real)
+        # An old alarm stands until the pump has been reached again.
+        terminal.alarms |= {each.station: each.alarm for each in batch} or {"": first.alarm}
+        ending.enter_context(ending_with(terminal.alarms))
+        ending.enter_context(syncing_after(records, next(iter(ports.values()), header.settings)))
         if batch:
-            ended = resume_batch(
-                session, records, inbox, terminal.of_batch, speed=speed, reason=reason, ports=ports
-            )
+            hear = terminal.of_batch
+            with terminal:
+                ended = resume_batch(
+                    session, records, inbox, hear, speed=speed, reason=reason, ports=ports
+                )
             _end_batch(records, ended, as_json, out)
         else:
             own = ports.get(header.station) or (load_bench(bench) if bench else None)
-            runner.resume(name, records, inbox, terminal, speed=speed, reason=reason, ports=own)
-            show_session(records.load(name), as_json=as_json, out=out)
+            with terminal:
+                runner.resume(name, records, inbox, terminal, speed=speed, reason=reason, ports=own)
+            show_session(records, records.load(name), as_json=as_json, out=out)
 
 
 @commands.command()
@@ -234,16 +247,18 @@ def evaluate(
 
 
 @contextmanager
-def _reporting_a_stop(db: Path, as_json: bool) -> Iterator[None]:
+def _reporting_a_stop(records: "Records", as_json: bool) -> Iterator[None]:
     from labctl.cli.output import print_json, tell
+    from labctl.cli.results import stopped_json
     from labctl.errors import RunStopped
 
     try:
         yield
     except RunStopped as stop:
+        db = records.database.path
         tell(f"labctl: {stop}" + ("" if db == DEFAULT_DB else f' --db "{db}"'))
         if as_json:
-            print_json({"session": stop.session, "status": stop.status, "points": []})
+            print_json(stopped_json(records, stop))
         raise typer.Exit(3) from None
 
 

@@ -33,6 +33,8 @@ def serve(
     """Do calibrations in the browser, until Ctrl-C."""
     import math
 
+    from labctl.cli.alarms import alarm_lines
+    from labctl.cli.backlog import logging_in_background
     from labctl.cli.output import say, tell, warn
     from labctl.console.controller import Controller
     from labctl.console.guard import Access, Tls
@@ -53,7 +55,7 @@ def serve(
     )
     request = bench_request("", bench, simulate, scenario, seed, speed) if needs_checking else None
     signals = Inbox()
-    with Records(db) as records, stopping_on_signals(signals):
+    with logging_in_background(), Records(db) as records, stopping_on_signals(signals):
         records.database.check()
         if warning := access.require_safe_for(records):
             warn(warning)
@@ -61,4 +63,8 @@ def serve(
         with serving(controller, access, port) as address:
             say(f"The {'SIMULATED ' * simulate}console is at {address}")
             tell("Ctrl-C ends it, and stops a run in good order.")
+            # A pump that a crash has left running must not wait for a browser.
+            controller.waiting.look()
             signals.wait(math.inf)
+    for line in alarm_lines({"": controller.alarm}):
+        tell(line)

@@ -1,11 +1,14 @@
 """`labctl sessions`, `show`, `replay` and `verify`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from labctl.cli.options import DEFAULT_DB, AsJson, Db, OutFolder, SessionName
+
+if TYPE_CHECKING:
+    from labctl.records import Records, Session
 
 commands = typer.Typer()
 
@@ -43,33 +46,62 @@ def show(
     as_json: AsJson = False,
 ) -> None:
     """Show a session's result or a batch's, or the readings of an unfinished session."""
+    from labctl.cli.alarms import alarm_lines
     from labctl.cli.output import print_json, print_table, say
-    from labctl.cli.results import session_json, show_session
     from labctl.records import Records
-    from labctl.reports.listings import readings_tables, wire_table
-    from labctl.runner.history import History
+    from labctl.reports.listings import wire_table
 
     with Records(db) as records:
-        if entry is None and not full and (batch := records.batch(session)):
+        if entry is not None:
+            wire = wire_table(records, one_session(records, session), entry)
+            return print_json({"entries": wire.rows}) if as_json else print_table(wire)
+        if not full and (batch := records.batch(session)):
             from labctl.cli.batches import show_batch
             from labctl.runner.crew import Batch
 
-            return show_batch(records, Batch.stored(batch), as_json=as_json, out=out)
-        found = records.load(session)
-        if entry is not None:
-            wire = wire_table(records, found, entry)
-            return print_json({"entries": wire.rows}) if as_json else print_table(wire)
-        readings = readings_tables(records, found) if full or not found.result else []
-        if as_json and readings:
-            rows = {table.key: table.rows for table in readings}
-            return print_json(session_json(found) | {"readings": rows})
-        show_session(found, as_json=as_json, out=out, in_full=full)
-        for table in readings:
-            print_table(table)
-        if found.status in ("aborted", "interrupted") and not as_json:
-            reason = History.load(records, found.name).reason_for_ending
-            say(f"{reason} Carry on with: labctl resume {found.name}".strip())
+            show_batch(records, Batch.stored(batch), as_json=as_json, out=out)
+            alarms = {each.station: each.alarm for each in batch}
+        else:
+            found = one_session(records, session)
+            _show_one(records, found, full=full, out=out, as_json=as_json)
+            alarms = {"": found.alarm}
+    for line in () if as_json else alarm_lines(alarms):
+        say(line)
     return None
+
+
+def _show_one(
+    records: "Records", session: "Session", *, full: bool, out: Path | None, as_json: bool
+) -> None:
+    from labctl.cli.output import print_json, print_table, say
+    from labctl.cli.results import session_json, show_session
+    from labctl.reports.listings import readings_tables
+    from labctl.runner.history import History
+
+    readings = readings_tables(records, session) if full or not session.result else []
+    if as_json and readings:
+        rows = {table.key: table.rows for table in readings}
+        return print_json(session_json(records, session) | {"readings": rows})
+    show_session(records, session, as_json=as_json, out=out, in_full=full)
+    for table in readings:
+        print_table(table)
+    if session.status in ("aborted", "interrupted") and not as_json:
+        history = History.load(records, session.name)
+        say(f"{history.why_unfinished} Carry on with: labctl resume {session.name}")
+        if history.ended is None and history.setup and history.setup.pump:
+            say("The run could not stop its pump. See that the pump stands still.")
+    return None
+
+
+def one_session(records: "Records", name: str) -> "Session":
+    """For a command that only looks: after a batch, say which station `last` was taken for."""
+    from labctl.cli.output import warn
+
+    session = records.load(name)
+    if name == "last" and len(records.batch(name)) > 1:
+        station = session.station
+        warn(f"The last run was a batch, and this is its station {station}: last-{station}")
+    return session
 
 
 @commands.command()
@@ -82,7 +114,7 @@ def replay(session: SessionName, db: Db = DEFAULT_DB, as_json: AsJson = False) -
     from labctl.runner.replay import replay as replay_session
 
     with Records(db) as records:
-        found = records.load(session)
+        found = one_session(records, session)
         again = replay_session(found.name, records)
     if again.wire_difference:
         warn(
@@ -121,14 +153,11 @@ def verify(
     as_json: AsJson = False,
 ) -> None:
     """Check that nothing in the records or in a certificate was changed or removed."""
-    from labctl.accounts.verify import verify_trail
-    from labctl.certificates.store import numbers_given_twice, verify_certificates
-    from labctl.cli.output import print_json, say, warn
+    from labctl.cli.output import print_json, say
     from labctl.cli.signatures import check_file
     from labctl.errors import InputError
     from labctl.records import Records
     from labctl.records.verify import session_named
-    from labctl.records.verify import verify as find_problems
 
     if trust and not pdf:
         raise InputError("--trust is for the signature of a certificate. Name that with --pdf.")
@@ -142,11 +171,14 @@ def verify(
         else:
             if not records.database.exists():
                 raise InputError(f"There is no database {db}. Name yours with --db.")
+            if session == "last":
+                session = one_session(records, session).name
             name = session_named(records, session) if session else None
-            problems = find_problems(records, name)
-            problems += verify_certificates(records, name) + verify_trail(records)
-            if not name and (twice := numbers_given_twice(records)):
-                warn(f"Benches on their own gave these numbers more than once: {', '.join(twice)}.")
+            if not name and (damage := records.database.damage()):
+                # Reading on could only fail.
+                problems = [f"the file is damaged ({damage}). See: labctl restore --help"]
+            else:
+                problems = _problems_in(records, name)
             if as_json:
                 print_json({"intact": not problems, "problems": problems})
             elif not problems:
@@ -156,3 +188,15 @@ def verify(
         if len(problems) > _PROBLEMS_SHOWN:
             say(f"  and {len(problems) - _PROBLEMS_SHOWN} more")
     raise typer.Exit(1 if problems else 0)
+
+
+def _problems_in(records: "Records", session: str | None) -> list[str]:
+    from labctl.accounts.verify import verify_trail
+    from labctl.certificates.store import numbers_given_twice, verify_certificates
+    from labctl.cli.output import warn
+    from labctl.records.verify import verify as find_problems
+
+    if not session and (twice := numbers_given_twice(records)):
+        warn(f"Benches on their own gave these numbers more than once: {', '.join(twice)}.")
+    problems = find_problems(records, session) + verify_certificates(records, session)
+    return problems + verify_trail(records)

@@ -1,11 +1,14 @@
 """A run as the terminal shows it, on standard error."""
 
 import math
-from contextlib import suppress
+from collections.abc import Callable
+from functools import partial
+from typing import Self
 
 from rich.console import Console
 from rich.text import Text
 
+from labctl.cli.backlog import Backlog
 from labctl.cli.keyboard import Keyboard
 from labctl.cli.output import plain
 from labctl.journal import events
@@ -19,9 +22,16 @@ _REMIND_AFTER_LINES = 12
 
 
 class Terminal:
-    """The run's listener. Unless `watched`, as when nothing waits, it lists only the readings."""
+    """The run's listener, for use in a `with` block. It never keeps the run waiting.
+
+    Unless `watched`, as when nothing waits, it lists only the readings. `alarms` holds, by
+    station, why a pump may still be running.
+    """
 
     def __init__(self, inbox: Inbox, *, watched: bool, has_operator: bool) -> None:
+        self.alarms: dict[str, str] = {}
+        self._backlog = Backlog()
+        self._alarms_shown: set[str] = set()
         self._console = Console(stderr=True, highlight=False, soft_wrap=True)
         self._watched = watched
         self._keyboard = Keyboard(inbox, self._print) if has_operator else None
@@ -33,24 +43,44 @@ class Terminal:
         self._status_s = -math.inf
         self._status_width = 0
 
+    def __enter__(self) -> Self:
+        self._backlog.__enter__()
+        return self
+
+    def __exit__(self, *ending: object) -> None:
+        self._backlog.__exit__(*ending)
+
     def __call__(self, time_s: float, event: events.Event) -> None:
-        # A terminal that has gone away must not take the run with it.
-        with suppress(OSError):
-            self._announce(event)
-            if self._watched:
-                self._guide(time_s, event)
+        self._hear("", event, partial(self._show, time_s, event))
 
     def of_batch(self, station: str, time_s: float, event: events.Event) -> None:
         """A batch's listener. Each line names its station, and the queue alone asks questions."""
-        with suppress(OSError):
-            self._announce(event, f"{station}: ")
-            if isinstance(event, events.Ended):
-                self._print(f"{station}: {event.status}. {event.reason}", "bold")
-            if self._watched:
-                self._guide_station(station, time_s, event)
-                if self._question and self._lines_since_question >= _REMIND_AFTER_LINES:
-                    self._lines_since_question = 0
-                    self._print(f">>> Still open: {self._question}", "bold cyan")
+        self._hear(station, event, partial(self._show_of_batch, station, time_s, event))
+
+    def _hear(self, station: str, event: events.Event, showing: Callable[[], None]) -> None:
+        match event:
+            case events.Warned(text, is_of_pump=True):
+                self.alarms[station] = text
+            case events.PumpChanged():
+                self.alarms.pop(station, None)
+            case events.Live() if self._backlog.is_long or not self._watched:
+                return
+        self._backlog.put(showing)
+
+    def _show(self, time_s: float, event: events.Event) -> None:
+        self._announce(event)
+        if self._watched:
+            self._guide(time_s, event)
+
+    def _show_of_batch(self, station: str, time_s: float, event: events.Event) -> None:
+        self._announce(event, f"{station}: ")
+        if isinstance(event, events.Ended):
+            self._print(f"{station}: {event.status}. {event.reason}", "bold")
+        if self._watched:
+            self._guide_station(station, time_s, event)
+            if self._question and self._lines_since_question >= _REMIND_AFTER_LINES:
+                self._lines_since_question = 0
+                self._print(f">>> Still open: {self._question}", "bold cyan")
 
     def _guide_station(self, station: str, time_s: float, event: events.Event) -> None:
         match event:
@@ -78,8 +108,13 @@ class Terminal:
                     self._print(f"{where}{line}")
             case events.Taken(text=text):
                 self._print(f"  {where}{text}", "green")
-            case events.Warned(text, loud):
+            case events.Warned(text, loud, is_of_pump):
                 self._print(f"{'!!!' if loud else 'Warning:'} {where}{text}", _WARNING[loud])
+                if is_of_pump:
+                    self._alarms_shown.add(where)
+            case events.PumpChanged() if where in self._alarms_shown:
+                self._alarms_shown.remove(where)
+                self._print(f"{where}The pump answers again, and stands still.", "bold")
 
     def _guide(self, time_s: float, event: events.Event) -> None:
         match event:

@@ -6,14 +6,16 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 
+from labctl.console.alarms import PumpAlarms
 from labctl.console.elsewhere import Elsewhere
 from labctl.console.live import LiveBatch, LiveRun, Work
 from labctl.console.monitor import Monitor
 from labctl.console.playback import errors_so_far
 from labctl.console.trainer import Trainer
 from labctl.console.uploads import Uploads
+from labctl.console.waiting import WaitingSessions
 from labctl.console.workspace import Workspace
-from labctl.errors import InputError
+from labctl.errors import InputError, LabctlError
 from labctl.journal.events import Ended, Started
 from labctl.records import Session
 from labctl.records.searching import running
@@ -21,6 +23,7 @@ from labctl.runner import run as runner
 from labctl.runner.batch import resume_batch, run_batch
 from labctl.runner.history import History
 from labctl.runner.request import Request
+from labctl.runner.survey import surveying
 from labctl.sync import sync_after_session
 
 
@@ -30,6 +33,8 @@ class Controller:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.records = workspace, workspace.records
         self.elsewhere = Elsewhere(workspace, self._own_sessions)
+        self.alarms = PumpAlarms()
+        self.waiting = WaitingSessions(workspace, self.alarms, self._stop_pump)
         self.sync_warnings: list[str] = []
         self.run: LiveRun | None = None
         self._starting: LiveRun | None = None
@@ -42,6 +47,16 @@ class Controller:
     def is_running(self) -> bool:
         return self.run is not None and self.run.is_going
 
+    @property
+    def alarm(self) -> str:
+        """All that someone must act on now."""
+        return self.run.alarm if self.run else " ".join(self.alarms.sounding)
+
+    def acknowledge(self) -> None:
+        self.alarms.acknowledge()
+        if self.run:
+            self.run.acknowledge()
+
     def monitor(self, procedure: str = "", station: str = "") -> Monitor:
         """The one that is watching the instruments, or a new one.
 
@@ -53,7 +68,7 @@ class Controller:
             last = self._monitor
             if last is None or not last.keep_on(request):
                 self._take_bench()
-                self._monitor = Monitor(request, last.trouble if last else "")
+                self._monitor = Monitor(request, last.trouble if last else "", self.alarms.lift)
             assert self._monitor is not None
             return self._monitor
 
@@ -75,13 +90,13 @@ class Controller:
     def start(self, request: Request, trainer: Trainer | None) -> None:
         hold = trainer.take_hold if trainer else None
         work = partial(runner.run, _paced(request, trainer), self.records, on_surroundings=hold)
-        self._launch(LiveRun(trainer), work)
+        self._launch(LiveRun(trainer, self.alarms), work)
 
     def start_batch(self, requests: Mapping[str, Request], trainer: Trainer | None) -> None:
         paced = {station: _paced(request, trainer) for station, request in requests.items()}
         hold = trainer.take_stations if trainer else None
         work = partial(run_batch, paced, self.records, on_simulation=hold)
-        self._launch(LiveBatch(trainer, requests), work)
+        self._launch(LiveBatch(trainer, self.alarms, requests), work)
 
     def resume(self, session: Session, reason: str, trainer: Trainer | None) -> None:
         self._require_suitable(session)
@@ -96,7 +111,7 @@ class Controller:
             ports=next(own, benches.get(session.station)),
             on_surroundings=trainer.take_hold if trainer else None,
         )
-        run = LiveRun(trainer)
+        run = LiveRun(trainer, self.alarms)
         run.scene.recall(errors_so_far(self.records, session))
         self._launch(run, work)
 
@@ -113,7 +128,7 @@ class Controller:
             on_simulation=trainer.take_stations if trainer else None,
         )
         members = self.records.batch(session.batch)
-        run = LiveBatch(trainer, [member.station for member in members])
+        run = LiveBatch(trainer, self.alarms, [member.station for member in members])
         for member in members:
             scene = run.stations[member.station]
             if member.status == "complete":
@@ -138,8 +153,26 @@ class Controller:
             if self.run:
                 self.run.stop(reason)
                 self.run.join()
+        self.waiting.close()
         self.uploads.close()
         self.elsewhere.close()
+
+    def _stop_pump(self, station: str) -> str:
+        """Returns why the pump is not known to stand. Connecting to a pump stops it."""
+        try:
+            with self._lock:
+                self._require_idle()
+                if self._monitor:
+                    self._monitor.dismiss()
+                request = self.workspace.request("", None, station)
+                if request.settings is None or request.settings.pump is None:
+                    return "The bench file no longer has this pump."
+                if request.simulation:
+                    request = replace(request, simulation=replace(request.simulation, speed=None))
+                with surveying(request) as survey:
+                    return survey.look_at("pump").trouble
+        except LabctlError as error:
+            return str(error)
 
     def _own_sessions(self) -> list[str]:
         return self._starting.sessions if self._starting and self._starting.is_going else []

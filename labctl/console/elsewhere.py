@@ -15,7 +15,7 @@ from labctl.records.entries import Kind
 from labctl.runner.stop_requests import request_stop
 
 _LOOK_EVERY_S = 1.0
-_SHOWN = (Kind.SEGMENT, Kind.PROMPT, Kind.WARNING, Kind.END)
+_SHOWN = (Kind.SEGMENT, Kind.PROMPT, Kind.WARNING, Kind.ALARM, Kind.END)
 _LATEST_ENTRIES = 20_000
 
 
@@ -81,6 +81,9 @@ class Elsewhere:
                 event = events.Prompted(0, Prompt.model_validate_json(entry.data), False)
             elif entry.kind == Kind.WARNING:
                 event = events.Warned(entry.data.decode())
+            elif entry.kind == Kind.ALARM:
+                alarm = events.Warned(entry.data.decode(), loud=True, is_of_pump=True)
+                event = alarm if entry.data else events.PumpChanged(False)
             elif entry.kind == Kind.END:
                 event = events.Ended(entry.channel, entry.data.decode())
             scene.absorb(entry.time_s, event)

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from labctl.console.alarms import PumpAlarms
 from labctl.console.scene import Scene, View, overview, screen
 from labctl.console.trainer import Trainer
 from labctl.errors import LabctlError, RunStopped
@@ -21,12 +22,13 @@ Work = Callable[[Inbox, Any], object]
 class LiveRun:
     """`key` tells this run's prompts from an earlier run's, which are numbered alike."""
 
-    def __init__(self, trainer: Trainer | None) -> None:
+    def __init__(self, trainer: Trainer | None, alarms: PumpAlarms) -> None:
         self.key = secrets.token_hex(4)
         self.trainer = trainer
         self.inbox = Inbox()
         self.scene = Scene()
         self.is_stopping = False
+        self._alarms = alarms
         self._changes = 0
         self._heard_at = time.monotonic()
         self._scene_lock = threading.Lock()
@@ -52,7 +54,15 @@ class LiveRun:
 
     @property
     def alarm(self) -> str:
-        return self.scene.alarm
+        """Also that of an earlier run's pump, which this one may never speak to."""
+        others = (scene.other_alarm for scene in self.scenes)
+        return " ".join(filter(None, (*self._alarms.sounding, *others)))
+
+    def acknowledge(self) -> None:
+        with self._scene_lock:
+            for scene in self.scenes:
+                scene.other_alarm = ""
+            self.mark_changed()
 
     def begin(self, work: Work) -> None:
         """Returns once the session exists, or raises what kept it from starting."""
@@ -78,7 +88,20 @@ class LiveRun:
         with self._scene_lock:
             now_s = self.scene.time_s + time.monotonic() - self._heard_at
             state: View = {"version": self.version, "running": self.is_going}
-            return state | screen(self.scene, now_s, run=self)
+            self._follow_alarms()
+            return state | screen(self.scene, now_s, run=self) | {"alarm": bool(self.alarm)}
+
+    def _follow_alarms(self) -> None:
+        """After the run's end, it is the first page that may see a pump stand."""
+        for scene in self.scenes:
+            session = scene.started.session if scene.started else ""
+            if scene.pump_alarm and not self._alarms.is_in_doubt(session):
+                scene.absorb(scene.time_s, events.PumpChanged(False))
+
+    def _absorb(self, station: str, scene: Scene, time_s: float, event: events.Event) -> None:
+        scene.absorb(time_s, event)
+        if scene.started:
+            self._alarms.hear(station, scene.started, event)
 
     def _carry_out(self, work: Work) -> None:
         try:
@@ -98,7 +121,7 @@ class LiveRun:
 
     def _hear(self, time_s: float, event: events.Event) -> None:
         with self._scene_lock:
-            self.scene.absorb(time_s, event)
+            self._absorb("", self.scene, time_s, event)
             self.mark_changed()
             self._heard_at = time.monotonic()
         if isinstance(event, events.Started):
@@ -108,8 +131,10 @@ class LiveRun:
 class LiveBatch(LiveRun):
     """Its own `scene` has only the questions of the operator's queue, and the end of all."""
 
-    def __init__(self, trainer: Trainer | None, stations: Iterable[str]) -> None:
-        super().__init__(trainer)
+    def __init__(
+        self, trainer: Trainer | None, alarms: PumpAlarms, stations: Iterable[str]
+    ) -> None:
+        super().__init__(trainer, alarms)
         self.stations = {name: Scene() for name in stations}
         self._calls = 0
 
@@ -117,13 +142,10 @@ class LiveBatch(LiveRun):
     def scenes(self) -> list[Scene]:
         return list(self.stations.values())
 
-    @property
-    def alarm(self) -> str:
-        return " ".join(f"{name}: {s.alarm}" for name, s in self.stations.items() if s.alarm)
-
     def view(self) -> View:
         with self._scene_lock:
             state: View = {"version": self.version, "running": self.is_going}
+            self._follow_alarms()
             state |= {"question": self._calls, "alarm": bool(self.alarm)}
             return overview(self.stations, run=self) | state
 
@@ -144,7 +166,8 @@ class LiveBatch(LiveRun):
     def _hear_station(self, station: str, time_s: float, event: events.Event) -> None:
         """The operator is called by the queue, and by a station that waits for a weight."""
         with self._scene_lock:
-            (self.scene if station == OPERATOR else self.stations[station]).absorb(time_s, event)
+            scene = self.scene if station == OPERATOR else self.stations[station]
+            self._absorb(station, scene, time_s, event)
             if isinstance(event, events.Prompted):
                 is_for_a_weight = event.prompt.load is not None and not event.needs_answer
                 self._calls += station == OPERATOR or is_for_a_weight

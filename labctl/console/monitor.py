@@ -6,6 +6,7 @@ any labctl waits for the bench.
 
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -36,14 +37,20 @@ class Sighting:
 
 
 class Monitor:
-    """`trouble` is why the bench cannot be had. A role's sighting is None until it was tried."""
+    """`trouble` is why the bench cannot be had. A role's sighting is None until it was tried.
 
-    def __init__(self, request: Request, trouble: str) -> None:
+    Connecting to a pump stops it, and `on_pump_stopped` is then told the bench's name.
+    """
+
+    def __init__(
+        self, request: Request, trouble: str, on_pump_stopped: Callable[[str], None]
+    ) -> None:
         assert request.settings is not None
         self.trouble = trouble
         self.survey: Survey | None = None
         self.sightings: dict[str, Sighting | None] = dict.fromkeys(request.settings.instruments())
         self._request, self._settings = request, request.settings
+        self._on_pump_stopped = on_pump_stopped
         self._inbox = Inbox()
         self._asked_at = time.monotonic()
         self._thread = threading.Thread(target=self._watch, name="monitor")
@@ -79,7 +86,10 @@ class Monitor:
     def _look_round(self, survey: Survey) -> None:
         for role, last in self.sightings.items():
             if last is None or last.health.identity or last.age_s > _RETRY_SILENT_AFTER_S:
-                self.sightings[role] = Sighting(survey.look_at(role), time.monotonic())
+                health = survey.look_at(role)
+                if role == "pump" and not health.trouble:
+                    self._on_pump_stopped(self._settings.name)
+                self.sightings[role] = Sighting(health, time.monotonic())
 
     def _make_way_when_due(self) -> None:
         while self._thread.is_alive():

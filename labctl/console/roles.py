@@ -29,9 +29,10 @@ _ROUTES = {
     Rule(Role.technician, Manner.STOP): ("POST /run/stop", "POST /run/{run}/stop"),
     Rule(Role.technician, Manner.RUN): (
         *("GET /run", "GET /run/view", "POST /run/{run}/answer", "POST /run/{run}/train"),
+        "POST /run/acknowledge",
     ),
     Rule(Role.technician): (
-        *("GET /", "POST /", "POST /instruments", "POST /outline"),
+        *("GET /", "POST /", "POST /instruments", "POST /outline", "GET /waiting"),
         *("GET /stations", "POST /stations", "POST /stations/outline"),
         *("GET /elsewhere", "GET /elsewhere/view"),
         *("GET /sessions", "GET /sessions/{session}", "POST /sessions/{session}"),

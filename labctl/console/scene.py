@@ -19,7 +19,11 @@ _MOST_WARNINGS = 2
 
 
 class Scene:
-    """`taken` has the newest first. An `alarm` must be acted on, and stays to the end."""
+    """`taken` has the newest first.
+
+    `pump_alarm` says why the pump may still be running, until it is seen to stand. `other_alarm`
+    is anything else that a procedure wants acted on.
+    """
 
     def __init__(self) -> None:
         self.time_s = 0.0
@@ -32,7 +36,7 @@ class Scene:
         self.room_time_s = 0.0
         self.pump: events.PumpChanged | None = None
         self.warnings: deque[tuple[float, str]] = deque(maxlen=_MOST_WARNINGS)
-        self.alarm = ""
+        self.pump_alarm = self.other_alarm = ""
         self.ended: events.Ended | None = None
         self._due_s = 0.0
         self._errors: deque[events.Provisional] = deque(maxlen=_MOST_ERRORS)
@@ -41,8 +45,8 @@ class Scene:
         self.time_s = time_s
         match event:
             case events.Started():
-                self.started, self.prompted, self.pump, self.alarm = event, None, None, ""
-                self.ended = None
+                self.started, self.prompted, self.pump, self.ended = event, None, None, None
+                self.pump_alarm = self.other_alarm = ""
             case events.StepBegan():
                 self.step, self._due_s = event, time_s + event.seconds_left
                 self.traces.begin_step()
@@ -52,8 +56,10 @@ class Scene:
                 self.prompted = None
             case events.Ended():
                 self.ended, self.prompted = event, None
+            case events.Warned(text, is_of_pump=True):
+                self.pump_alarm = text
             case events.Warned(text, loud=True):
-                self.alarm = text
+                self.other_alarm = text
             case events.Warned(text):
                 self.warnings.append((time_s, text))
             case _:
@@ -61,6 +67,10 @@ class Scene:
 
     def recall(self, errors: Iterable[events.Provisional]) -> None:
         self._errors.extend(error for error in errors if math.isfinite(error.at + error.error))
+
+    @property
+    def alarm(self) -> str:
+        return f"{self.pump_alarm} {self.other_alarm}".strip()
 
     @property
     def last_error(self) -> events.Provisional | None:
@@ -93,7 +103,7 @@ class Scene:
             case events.RoomSampled():
                 self.room, self.room_time_s = event, self.time_s
             case events.PumpChanged():
-                self.pump = event
+                self.pump, self.pump_alarm = event, ""
 
 
 View = dict[str, Any]

@@ -25,6 +25,7 @@ def serving(controller: Controller, access: Access, port: int) -> Iterator[str]:
         _require_usable(tls)
     config = uvicorn.Config(
         create_app(controller, access),
+        log_config=None,
         log_level="error",
         lifespan="off",
         ws="none",

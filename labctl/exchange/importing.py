@@ -6,7 +6,7 @@ from pathlib import Path
 from labctl.errors import InputError, LabctlError
 from labctl.exchange.bundle import damaged, reading_bundle
 from labctl.records import Records, Session, schema
-from labctl.records.journal import store_all
+from labctl.records.journal import mark_as_last, store_all
 from labctl.records.verify import verify
 from labctl.runner.history import History
 
@@ -22,14 +22,20 @@ class Imported:
 def import_bundle(records: Records, path: Path | str) -> Imported:
     """A session that is there already is only extended, if it has been resumed elsewhere."""
     records.database.check()
+    records.database.require_writable()
     with Records(None) as trial:
         session = _try_out(trial, Path(path))
         with records.claim(session.name):
             known = _entries_in_common(records, trial, session, Path(path))
             if known < session.entries:
                 new = trial.entries(session.name, first=known + 1)
+                # Only its own clock can say whether a session from another PC was made later.
+                last = records.last()
+                is_later = known == 0 and last is not None and session.started > last.started
                 with records.database.writing(session.name) as connection:
                     store_all(connection, session.name, new)
+                    if is_later and records.database.path:
+                        mark_as_last(connection, session.name)
     return Imported(session.name, session.entries - known)
 
 

@@ -16,6 +16,7 @@ class Started:
     title: str
     simulated: bool
     forecast: tuple[str, ...] = ()
+    bench: str = ""
 
 
 @dataclass(frozen=True)

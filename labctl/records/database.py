@@ -19,7 +19,7 @@ class ServerLost(StorageError):
     """The server cannot be reached, or refuses all work for now."""
 
 
-def _known_revisions() -> list[str]:
+def known_revisions() -> list[str]:
     """Read off the file names, since importing Alembic would slow every command."""
     return sorted(path.name[:4] for path in _MIGRATIONS.glob("versions/[0-9]*.py"))
 
@@ -30,6 +30,7 @@ class Database(ABC):
     def __init__(self, location: Location | None, engine: Engine) -> None:
         self.location = location
         self.path = location if isinstance(location, Path) else None
+        self.is_read_only = False
         self._engine = engine
         self._is_ready = False
         self._preparing = threading.Lock()
@@ -49,6 +50,17 @@ class Database(ABC):
             self._prepare()
         elif self.path and not self.path.absolute().parent.is_dir():
             raise InputError(f"{self.path}: there is no folder {self.path.parent}.")
+
+    def require_writable(self) -> None:
+        if self.is_read_only:
+            raise InputError(
+                f"{self} is read-only, or its folder is. To work with it, make a copy: "
+                f'labctl restore "{self}" --db NEW.db'
+            )
+
+    def damage(self) -> str:
+        """What is wrong with the storage itself, if anything. A server sees to its own."""
+        return ""
 
     @abstractmethod
     def reading(self) -> AbstractContextManager[Connection]:
@@ -87,7 +99,7 @@ class Database(ABC):
                 return
             with self._looking() as connection:
                 revision = self._revision(connection)
-            if revision != _known_revisions()[-1]:
+            if revision != known_revisions()[-1]:
                 self._migrate(revision)
             self._is_ready = True
 
@@ -98,10 +110,10 @@ class Database(ABC):
         if not tables >= {"alembic_version", "sessions", "journal"}:
             raise self._not_ours()
         revision = str(connection.scalar(text("SELECT version_num FROM alembic_version")))
-        if revision not in _known_revisions():
+        if revision not in known_revisions():
             raise InputError(
                 f"{self} was written by a newer release of labctl (schema {revision}; "
-                f"this one knows up to {_known_revisions()[-1]}). Upgrade labctl to open it."
+                f"this one knows up to {known_revisions()[-1]}). Upgrade labctl to open it."
             )
         return revision
 

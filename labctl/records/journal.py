@@ -41,6 +41,8 @@ class Journal:
             self._connection = self._database.connect_for_appending()
         with self._database.appending(self._connection):
             store(self._connection, self.session, self.pending)
+            if self.pending[0].number == 1:
+                mark_as_last(self._connection, self.session)
         self.pending = []
 
     def close(self) -> None:
@@ -65,6 +67,20 @@ def for_a_run(database: Database) -> FileDatabase:
             "Give --db a file on this PC, and send its sessions up with: labctl sync"
         )
     return database
+
+
+def require_fit_for_a_run(database: Database) -> None:
+    """Refuse a database in which a run's readings would not be safe."""
+    file = for_a_run(database)
+    file.check()
+    file.require_writable()
+    if damage := file.damage():
+        raise file.damaged(damage)
+
+
+def mark_as_last(connection: Connection, session: str) -> None:
+    connection.execute(schema.last_session.delete())
+    connection.execute(schema.last_session.insert(), {"session": session})
 
 
 def store_all(connection: Connection, session: str, entries: Iterable[Entry]) -> None:

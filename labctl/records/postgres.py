@@ -17,7 +17,8 @@ from labctl.errors import InputError, StorageError
 from labctl.records import schema
 from labctl.records.address import Server
 from labctl.records.database import Database, ServerLost
-from labctl.records.sqlite import FileDatabase, appearing_whole
+from labctl.records.sqlite import FileDatabase
+from labctl.records.sqlite_files import appearing_whole
 
 # A pulled cable gives no error by itself. The URL may set other times.
 _PATIENCE = {

@@ -87,6 +87,14 @@ class Session:
             spans[-1].append(entry.time_s)
         return sum(span[-1] - span[0] for span in spans)
 
+    @cached_property
+    def alarm(self) -> str:
+        """Why its pump may still be running. A resume lifts that, since connecting stops a pump."""
+        alarm = ""
+        for entry in self._records.entries(self.name, kinds=(Kind.ADMISSION, Kind.ALARM)):
+            alarm = entry.data.decode(errors="replace") if entry.kind == Kind.ALARM else ""
+        return alarm
+
 
 class Records:
     """The sessions in a database file, at a PostgreSQL URL, or in memory if `path` is None."""
@@ -108,10 +116,16 @@ class Records:
         return self._select()
 
     def load(self, name: str) -> Session:
-        """The session with this name, the only one whose name ends so, or the `last`."""
+        """The session with this name, the only one whose name ends so, or the `last`.
+
+        `last-B` is that of station B in the last batch.
+        """
         column = schema.sessions.c.session
         if name == "last":
-            found = self.newest(limit=1)
+            found = [last] if (last := self.last()) else []
+        elif name.startswith("last-"):
+            station = name.removeprefix("last-").casefold()
+            found = [each for each in self.batch("last") if each.station.casefold() == station]
         else:
             found = self._select(column == name) or self._select(_ends_in(column, name))
         if len(found) == 1:
@@ -123,10 +137,26 @@ class Records:
             raise InputError(f"There is no database {path}. Name yours with --db.")
         raise InputError(f"{path} has no session {name!r}. See: labctl sessions")
 
+    def load_single(self, name: str) -> Session:
+        """As `load`, but a batch of several gauges is refused: one must not pass for another."""
+        batch = self.batch(name)
+        if len(batch) > 1:
+            choices = ", ".join(
+                f"{name}-{each.station} (gauge {each.gauge_serial or 'without a serial number'})"
+                for each in batch
+            )
+            raise InputError(f"{name} is a batch of {len(batch)} gauges. Name one: {choices}.")
+        return batch[0] if batch else self.load(name)
+
+    def last(self) -> Session | None:
+        """The session that was made last. On a server, only the benches' clocks can tell."""
+        marked = schema.sessions.c.session.in_(select(schema.last_session.c.session))
+        return next(iter(self.newest(marked) or self.newest(limit=1)), None)
+
     def batch(self, name: str) -> list[Session]:
         """The sessions of the batch with this name or ending, or of the `last`, by station."""
         if name == "last":
-            name = "".join(session.batch for session in self.newest(limit=1))
+            name = last.batch if (last := self.last()) else ""
         within = schema.sessions.c.session.contains(f"{name}-", autoescape=True)
         found = [each for each in self._select(within) if each.batch.endswith(name)] if name else []
         if (count := len({session.batch for session in found})) > 1:
@@ -222,8 +252,11 @@ class Records:
         try:
             with lock.acquire(timeout=0):
                 return False
-        except OSError:
+        except Timeout:
             return True
+        except OSError:
+            # The lock of another user's run; or one that was archived with its database.
+            return not self.database.is_read_only
 
     def _select(self, *conditions: ColumnElement[bool]) -> list[Session]:
         return self.newest(*conditions)[::-1]

@@ -34,6 +34,9 @@ sessions = Table(
     Column("seal", Text, nullable=False),
 )
 
+# At most one row, which a run writes as it begins. Without it, the sessions' own times decide.
+last_session = Table("last_session", metadata, Column("session", Text, primary_key=True))
+
 journal = Table(
     "journal",
     metadata,

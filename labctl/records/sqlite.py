@@ -6,20 +6,42 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext
 from datetime import UTC, datetime
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from sqlalchemy import Connection, QueuePool, StaticPool, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from labctl.errors import StorageError
 from labctl.records.database import Database
+from labctl.records.sqlite_files import (
+    appearing_whole,
+    copy_with_log,
+    file_uri,
+    has_log,
+    is_write_protected,
+)
 
 _BUSY_TIMEOUT_S = 20
+_PRIMARY_CODE = 0xFF
+_PRIVATE_NAME = "copy.db"
+
+
+class _Damaged(StorageError):
+    def __init__(self, database: Database, how: str) -> None:
+        super().__init__(
+            f"{database} is damaged ({how}). Put a backup in its place with: labctl restore BACKUP"
+        )
+        self.how = how
 
 
 class FileDatabase(Database):
-    """Only writing creates the file. With None for a path the database is in memory."""
+    """Only writing creates the file. With None for a path the database is in memory.
 
-    def __init__(self, path: Path | None) -> None:
+    A read-only file is never touched, and nothing is put beside it. If it needs a migration, or
+    has a write-ahead log, a private copy is read in its place.
+    """
+
+    def __init__(self, path: Path | None, *, read_only: bool = False) -> None:
         pool = {"poolclass": QueuePool, "max_overflow": -1} if path else {"poolclass": StaticPool}
         engine = create_engine(
             "sqlite://", creator=self._connect, isolation_level="AUTOCOMMIT", **pool
@@ -27,6 +49,30 @@ class FileDatabase(Database):
         super().__init__(path, engine)
         # SQLite's own waiting polls, so that among a batch's journals one could lose for long.
         self._writer = threading.RLock()
+        self.is_read_only = read_only or (path is not None and is_write_protected(path))
+        self._scratch: TemporaryDirectory[str] | None = None
+
+    def close(self) -> None:
+        super().close()
+        if self._scratch:
+            self._scratch.cleanup()
+            self._scratch, self._is_ready = None, False
+
+    def damage(self) -> str:
+        """Reads the whole file."""
+        if self.path is None or not self.exists():
+            return ""
+        try:
+            with self.reading() as connection:
+                (found,) = (
+                    raw_connection(connection).execute("PRAGMA integrity_check(1)").fetchone()
+                )
+        except _Damaged as error:
+            return error.how
+        return "" if found == "ok" else str(found).splitlines()[-1]
+
+    def damaged(self, how: str) -> StorageError:
+        return _Damaged(self, how)
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -42,12 +88,14 @@ class FileDatabase(Database):
     @contextmanager
     def writing(self, subject: str = "") -> Iterator[Connection]:
         self._prepare()
+        self.require_writable()
         with self._alone(), self._transaction("BEGIN IMMEDIATE") as connection:
             yield connection
 
     def connect_for_appending(self) -> Connection:
         """A connection that a journal keeps for a whole run. See `appending`."""
         self._prepare()
+        self.require_writable()
         with self._explained():
             return self._engine.connect()
 
@@ -79,7 +127,10 @@ class FileDatabase(Database):
 
     @contextmanager
     def _migrating(self, revision: str | None) -> Iterator[Connection]:
-        if revision and self.path:
+        if self.is_read_only:
+            self._turn_to_private_copy()
+            self._engine.dispose()
+        elif revision and self.path:
             stamp = f"{datetime.now(UTC):%Y%m%dT%H%M%S}"
             self.copy_to(self.path.with_name(f"{self.path.name}.schema-{revision}-{stamp}.backup"))
         with self._explained(), self._engine.connect() as connection:
@@ -122,11 +173,30 @@ class FileDatabase(Database):
                 raise
             if getattr(cause, "sqlite_errorcode", None) == sqlite3.SQLITE_NOTADB:
                 raise self._not_ours() from error
+            if getattr(cause, "sqlite_errorcode", 0) & _PRIMARY_CODE == sqlite3.SQLITE_CORRUPT:
+                raise self.damaged(str(cause)) from error
             raise StorageError(f"{self}: {cause}.") from error
+
+    def _turn_to_private_copy(self) -> None:
+        assert self.path is not None
+        if self._scratch is None:
+            scratch = TemporaryDirectory(prefix="labctl-", ignore_cleanup_errors=True)
+            copy_with_log(self.path, Path(scratch.name, _PRIVATE_NAME))
+            self._scratch = scratch
+
+    def _address(self) -> str:
+        if self.path is None:
+            return ":memory:"
+        if self.is_read_only and has_log(self.path):
+            self._turn_to_private_copy()
+        if self._scratch:
+            return file_uri(Path(self._scratch.name, _PRIVATE_NAME))
+        return file_uri(self.path) + ("?mode=ro&immutable=1" if self.is_read_only else "")
 
     def _connect(self) -> sqlite3.Connection:
         connection = sqlite3.connect(
-            self.path or ":memory:",
+            self._address(),
+            uri=True,
             timeout=_BUSY_TIMEOUT_S,
             isolation_level=None,
             check_same_thread=False,
@@ -144,15 +214,3 @@ def raw_connection(connection: Connection) -> sqlite3.Connection:
     raw = connection.connection.driver_connection
     assert isinstance(raw, sqlite3.Connection)
     return raw
-
-
-@contextmanager
-def appearing_whole(target: Path) -> Iterator[Path]:
-    """The path to write to, which becomes `target` if all goes well."""
-    partial = target.with_name(target.name + ".partial")
-    try:
-        partial.unlink(missing_ok=True)
-        yield partial
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)

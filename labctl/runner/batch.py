@@ -8,7 +8,7 @@ from labctl.errors import InputError, UnfitEquipment
 from labctl.journal.inbox import Inbox
 from labctl.journal.recorder import local_now
 from labctl.records import Records
-from labctl.records.journal import for_a_run
+from labctl.records.journal import require_fit_for_a_run
 from labctl.runner.crew import NOT_STARTED, Batch, BatchListener, Crew, Outcome
 from labctl.runner.forecast import outline_as_configured
 from labctl.runner.history import Header
@@ -36,7 +36,7 @@ def run_batch(
 
     Whatever the files alone show to be wrong raises `InputError` before anything moves.
     """
-    for_a_run(records.database).check()
+    require_fit_for_a_run(records.database)
     headers = preflight(requests, records)
     start = local_now()
     name, simulation = new_name(start), next(iter(requests.values())).simulation
@@ -64,6 +64,7 @@ def resume_batch(
     on_simulation: Callable[[SimulatedStations], None] | None = None,
 ) -> Batch:
     """Carry on with every unfinished session. Of `ports`, only the port names are used."""
+    require_fit_for_a_run(records.database)
     batch = Batch.stored(records.batch(name))
     with ExitStack() as claims:
         segments = {}

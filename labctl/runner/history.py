@@ -81,7 +81,6 @@ _KINDS = (
     Kind.OBSERVATION,
     Kind.DONE,
     Kind.GAP,
-    Kind.ALARM,
     Kind.RECOVERY,
     Kind.WARNING,
     Kind.END,
@@ -92,8 +91,7 @@ _KINDS = (
 class History:
     """`readings` are the observation entries that count: none from an abandoned step.
 
-    `gaps_s` are the lengths of the PC's sleeps and stalls. `alarm` says why the pump may still be
-    running, unless the session has seen it stand since.
+    `gaps_s` are the lengths of the PC's sleeps and stalls.
     """
 
     header: Header
@@ -105,7 +103,6 @@ class History:
     breaks: list[Break] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     gaps_s: list[float] = field(default_factory=list)
-    alarm: str = ""
     ended: datetime | None = None
     reason_for_ending: str = ""
     _in_step: list[Entry] = field(default_factory=list)
@@ -124,6 +121,10 @@ class History:
             ) from error
         history.readings.sort()
         return history
+
+    @property
+    def why_unfinished(self) -> str:
+        return self.reason_for_ending or "The program or the computer stopped."
 
     def observations(self, procedure: Procedure[Any]) -> list[Observation]:
         return list(_observations(self.readings, procedure.observations_by_name))
@@ -154,7 +155,6 @@ class History:
                 self.setup = Setup.model_validate_json(entry.data)
             case Kind.ADMISSION:
                 self.admissions.append(Admission.model_validate_json(entry.data))
-                self.alarm = ""  # Connecting has stopped the pump.
             case Kind.OBSERVATION:
                 (self._in_step if entry.json()["step"] else self.readings).append(entry)
             case Kind.DONE:
@@ -162,15 +162,8 @@ class History:
                 self.finished.append(entry.channel)
                 self.readings += [reading for reading in self._in_step if reading.number in step]
                 self._in_step = []
-            case _:
-                self._absorb_incident(entry)
-
-    def _absorb_incident(self, entry: Entry) -> None:
-        match entry.kind:
             case Kind.GAP:
                 self.gaps_s.append(float(entry.json()))
-            case Kind.ALARM:
-                self.alarm = entry.data.decode()
             case Kind.RECOVERY:
                 self.breaks.append(Break(self.time_of(entry), entry.data.decode()))
             case Kind.WARNING:
@@ -180,8 +173,7 @@ class History:
 
     def _begin(self, entry: Entry, segment: Segment) -> None:
         if self.segments:
-            reason = self.reason_for_ending or "The program or the computer stopped."
-            self.breaks.append(Break(segment.start, reason))
+            self.breaks.append(Break(segment.start, self.why_unfinished))
         self.segments.append((entry, segment))
         self.ended, self.reason_for_ending = None, ""
 

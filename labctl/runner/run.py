@@ -11,7 +11,7 @@ from labctl.journal.inbox import Inbox
 from labctl.journal.recorder import local_now
 from labctl.journal.tape import Surroundings
 from labctl.records import Records
-from labctl.records.journal import for_a_run
+from labctl.records.journal import require_fit_for_a_run
 from labctl.runner.history import Header
 from labctl.runner.request import Request, load_plan
 from labctl.runner.segment import LiveSegment
@@ -35,7 +35,7 @@ def run(
     A run that cannot start raises `InputError` and stores nothing. One that ends early raises
     `RunStopped`. `on_surroundings` lets a trainer or a test take hold of a simulated bench.
     """
-    for_a_run(records.database).check()
+    require_fit_for_a_run(records.database)
     header = make_header(request, records)
     start, speed = local_now(), request.simulation.speed if request.simulation else None
     with records.claim(name := new_name(start)):
@@ -55,6 +55,7 @@ def resume(
     on_surroundings: Callable[[Surroundings], None] | None = None,
 ) -> str:
     """Carry on with a session that ended early. Of `ports`, only the port names are used."""
+    require_fit_for_a_run(records.database)
     name = records.load(session).name
     with records.claim(name):
         segment = LiveSegment.next(records, name, ports, local_now(), reason)

@@ -2,7 +2,7 @@
 
 import threading
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, nullcontext
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -10,7 +10,7 @@ from typing import Self
 
 from drivers.errors import InstrumentError
 from labctl import __version__
-from labctl.bench.setup import Setup
+from labctl.bench.setup import LONGEST_TEXT, Setup
 from labctl.errors import InputError, LabctlError, RunStopped, UnfitEquipment
 from labctl.journal.arbiter import Loans
 from labctl.journal.events import Event, Listener, PumpChanged, Started, Warned
@@ -58,8 +58,15 @@ class LiveSegment:
 
     @classmethod
     def first(cls, records: Records, name: str, header: Header, now: datetime, reason: str) -> Self:
+        _require_printable(dict(header.job) | {"reason": reason})
+        try:
+            stored = header.model_dump_json().encode()
+        except ValueError as error:
+            raise InputError(
+                "The bench file lies in a folder whose name is not UTF-8. Rename that folder."
+            ) from error
         journal = Journal(records.database, name)
-        journal.append(0.0, Kind.HEADER, "", header.model_dump_json().encode())
+        journal.append(0.0, Kind.HEADER, "", stored)
         return cls(records, journal, History(header), now, 0.0, reason)
 
     @classmethod
@@ -67,6 +74,7 @@ class LiveSegment:
         cls, records: Records, name: str, ports: BenchSettings | None, now: datetime, reason: str
     ) -> Self:
         """Of `ports`, only the port names are used."""
+        _require_printable({"reason": reason})
         stored = records.load(name)
         if stored.status == "complete":
             raise InputError(f"Session {name} is complete already. See: labctl show {name}")
@@ -166,9 +174,9 @@ class LiveSegment:
         )
         self.tape.remark(Kind.ADMISSION, admission.model_dump_json().encode())
         self.tape.begin_storing()
-        title = acquisition.procedure.title
+        title, bench = acquisition.procedure.title, setup.settings.name
         ahead = forecast(outline, self.history.finished)
-        self.tape.publish(Started(self.journal.session, title, setup.simulated, ahead))
+        self.tape.publish(Started(self.journal.session, title, setup.simulated, ahead, bench))
         if setup.pump:
             self.tape.publish(PumpChanged(False))
         if lacks_register(setup):
@@ -189,3 +197,20 @@ class LiveSegment:
                 "operator": header.job.operator,
             }
         )
+
+
+def _require_printable(given: Mapping[str, object]) -> None:
+    """Refuse now what a certificate would refuse only when the work is done."""
+    for key, text in given.items():
+        if not isinstance(text, str):
+            continue
+        what = f"The text for the {key.replace('_', ' ')}"
+        if (length := len(text.strip())) > LONGEST_TEXT:
+            raise InputError(
+                f"{what} has {length} characters, and a certificate takes {LONGEST_TEXT}. "
+                "Shorten it."
+            )
+        if (shown := text.encode(errors="replace").decode()) != text:
+            raise InputError(
+                f"{what}, {shown!r}, is not UTF-8. Set the terminal, or save the script, to UTF-8."
+            )

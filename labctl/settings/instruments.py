@@ -67,7 +67,8 @@ def configure(role: str, settings: InstrumentSettings, source: str) -> tuple[Opt
     options = validate(settings.model_extra or {}, driver.options_model, f"{source}, [{role}]")
     line_keys = {field.name for field in dataclasses.fields(LineSettings)}
     overrides = settings.model_dump(include=line_keys, exclude_none=True)
-    return options, dataclasses.replace(options.line_settings(), **overrides)
+    line = dataclasses.replace(options.line_settings(), **overrides)
+    return options.on_line(line), line
 
 
 def facts_as_configured(role: str, settings: InstrumentSettings) -> Any:

@@ -27,6 +27,9 @@ class ClassKeys(Frozen):
     decision_rule: RuleName = "guard-band"
     guard_factor: float = Field(1.0, gt=0, le=10)
 
+    def result_keys(self) -> tuple[str, ...]:
+        return ("class", "class_decided_by") if self.classes else ()
+
     @model_validator(mode="after")
     def _can_be_ranked(self) -> Self:
         for key in ("name", "limit_percent"):

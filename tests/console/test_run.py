@@ -1,5 +1,9 @@
 """Answering, stopping and resuming through the routes."""
 
+import socket
+from contextlib import ExitStack
+
+import httpx
 import pytest
 
 from benchmarks.harness.consoles import (
@@ -8,6 +12,7 @@ from benchmarks.harness.consoles import (
     eventually,
     is_a_dose,
     run_screen,
+    served,
     shown,
     slow_down_at,
     start_form,
@@ -143,3 +148,47 @@ def test_a_laboratorys_own_procedure_goes_through_every_screen(
         "/certificate": "of Drift (mm/h)",
     }.items():
         assert expected in words(client.get(f"/sessions/last{path}").text)
+
+
+@pytest.fixture
+def alarmed(controller, pumping):
+    pumping.trigger("vanish", "pump", duration_s=1e6)
+    pumping.speed = 1000
+    ending(controller)
+
+
+@pytest.mark.usefixtures("alarmed")
+def test_an_acknowledged_alarm_is_silent_but_the_pump_stays_in_doubt(client):
+    assert "Acknowledge" in run_screen(client)
+    client.post("/run/acknowledge")
+    assert "could not be reached" in words(client.get("/").text)
+    assert client.get("/run/status").json()["alarm"] is None
+    assert "MAY STILL" not in run_screen(client) and "Pump in doubt" in run_screen(client)
+
+
+@pytest.mark.usefixtures("alarmed")
+def test_the_alarm_clears_when_the_first_page_sees_the_pump_stand(client):
+    shown(client, "/instruments", "standing still")
+    assert client.get("/run/status").json()["alarm"] is None
+    assert "Pump standing" in run_screen(client)
+
+
+@pytest.mark.usefixtures("alarmed")
+def test_the_alarm_outlasts_a_run_without_a_pump_but_not_a_resume(client, controller):
+    (pumped,) = controller.run.sessions
+    client.post("/", data=start_form(**HURRY))
+    ending(controller)
+    assert "MAY STILL BE RUNNING" in run_screen(client)
+    client.post(f"/sessions/{pumped}", data={"hands": "mine", "speed": "200"})
+    eventually(lambda: client.get("/run/status").json()["alarm"] is None)
+
+
+def test_browsers_that_stop_reading_hold_up_nothing(client, controller):
+    with served(controller) as address, ExitStack() as stack:
+        client.post("/", data=start_form(**HURRY | {"speed": "200"}))
+        port = int(address.rpartition(":")[2])
+        for path in ("/run/view", "/static/plotly/plotly.min.js", "/sessions/last") * 4:
+            browser = stack.enter_context(socket.create_connection(("127.0.0.1", port)))
+            browser.sendall(f"GET {path} HTTP/1.1\r\nHost: 127.0.0.1:{port}\r\n\r\n".encode() * 5)
+        assert ending(controller).status == "complete"
+        assert httpx.get(f"{address}/run/status", trust_env=False).json()["running"] is False

@@ -65,11 +65,11 @@ def test_one_weight_is_not_asked_for_at_two_stations(desk):
 
 
 def test_the_terminal_repeats_a_question_that_readings_push_away(capsys):
-    terminal = Terminal(Inbox(), watched=True, has_operator=False)
-    terminal.of_batch(OPERATOR, 0.0, question("A: Fill"))
-    terminal.of_batch("B", 0.0, Prompted(1, Prompt(text="Get ready with 1 kg"), False))
-    for entry in range(40):
-        terminal.of_batch("B", 0.0, Taken(entry, "A reading", None))
+    with Terminal(Inbox(), watched=True, has_operator=False) as terminal:
+        terminal.of_batch(OPERATOR, 0.0, question("A: Fill"))
+        terminal.of_batch("B", 0.0, Prompted(1, Prompt(text="Get ready with 1 kg"), False))
+        for entry in range(40):
+            terminal.of_batch("B", 0.0, Taken(entry, "A reading", None))
     screen = capsys.readouterr().err.splitlines()
     assert "B: Get ready with 1 kg" in screen
     assert ">>> Still open: A: Fill" in screen[-13:]

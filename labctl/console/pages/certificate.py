@@ -1,13 +1,14 @@
 """A session's certificate: preview, issue, amend and download."""
 
 import base64
+from datetime import datetime
 from typing import get_args
 
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
 from labctl import certificates
-from labctl.certificates import Files, Particulars
+from labctl.certificates import Files, Particulars, dates
 from labctl.certificates.issuing import preview
 from labctl.certificates.particulars import Rule
 from labctl.certificates.searching import customers
@@ -83,8 +84,12 @@ def _show(
 ) -> Response:
     assert session.result is not None
     judged = next(c for c in session.result.tables[0].columns if c.key == session.result.judged)
+    # A draft brings its own warnings, but Issue can be pressed without one.
+    now, simulated = datetime.now().astimezone(), session.simulated
+    clock_warnings = [] if draft else [*dates.warnings(visit.records, now, simulated=simulated)]
     return visit.show(
         "certificate.html",
+        clock_warnings=clock_warnings,
         session=session,
         issued=certificates.issued(visit.records, session.name),
         current=in_force(visit.records, session.name),

@@ -140,7 +140,7 @@ def _review(visit: Visit, member: _Member, shared: dict[str, object]) -> None:
         return
     member.particulars = content.particulars
     member.obstacles = [f"It needs {what}." for what in review.missing(visit.records, content)]
-    member.warnings = list(dict.fromkeys(review.warnings(content)))
+    member.warnings = list(dict.fromkeys(review.warnings(visit.records, content)))
     member.verdict = content.main.conformity.verdict if content.main.conformity else ""
 
 

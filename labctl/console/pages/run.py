@@ -64,10 +64,16 @@ async def view(request: Request) -> Response:
 
 def status(visit: Visit) -> Response:
     """What every other screen needs, to keep Stop and an alarm in view."""
-    controller, run = visit.controller, visit.controller.run
+    controller = visit.controller
     is_running = controller.is_running or controller.elsewhere.seems_running()
-    alarm = (run and run.alarm) or controller.elsewhere.trouble
+    alarm = controller.alarm or controller.elsewhere.trouble
     return JSONResponse({"running": is_running, "alarm": alarm or None})
+
+
+def acknowledge(visit: Visit) -> Response:
+    visit.controller.acknowledge()
+    visit.controller.elsewhere.trouble = ""
+    return Response(status_code=_DONE)
 
 
 def stop(visit: Visit) -> Response:
@@ -123,6 +129,7 @@ ROUTES = (
     Route("/run/view", view),
     action("/run/status", status, "GET"),
     action("/run/stop", stop),
+    action("/run/acknowledge", acknowledge),
     page("/elsewhere", elsewhere),
     page("/elsewhere/view", elsewhere_view),
     page("/run/{run}/stop", stop_station, "POST"),

@@ -9,9 +9,12 @@ from labctl.certificates.searching import customers
 from labctl.console.forms import LONGEST_TEXT, Form
 from labctl.console.routing import Visit, go_to, launch, page
 from labctl.console.trainer import Trainer, suggest_training
+from labctl.console.waiting import Waiting
 from labctl.console.workspace import procedures
 from labctl.errors import LabctlError
 from labctl.runner.request import Request
+
+_PUMP_PATIENCE_S = 3.0
 
 
 def home(visit: Visit) -> Response:
@@ -53,6 +56,15 @@ def instruments(visit: Visit) -> Response:
         return visit.show("parts/trouble.html", message=str(error))
 
 
+def waiting_sessions(visit: Visit) -> list[Waiting]:
+    """A pump that takes longer than this to answer is reported after the page has loaded."""
+    return visit.controller.waiting.look(_PUMP_PATIENCE_S)
+
+
+def waiting(visit: Visit) -> Response:
+    return visit.show("parts/waiting.html", waiting=waiting_sessions(visit))
+
+
 def outline(visit: Visit) -> Response:
     try:
         request = _request(visit)
@@ -75,6 +87,7 @@ def _start_page(visit: Visit) -> Response:
         plans=plans,
         unusable_plans=folder.unusable(plans.values()),
         customers=customers(visit.records),
+        waiting=waiting_sessions(visit),
         has_stations=any(visit.workspace.stations()),
     )
 
@@ -99,6 +112,7 @@ def job_in(form: Form) -> Job:
 ROUTES = (
     page("/", home),
     page("/", start, "POST"),
+    page("/waiting", waiting),
     # Posted, because they speak to the instruments.
     page("/instruments", instruments, "POST"),
     page("/outline", outline, "POST"),

@@ -5,7 +5,7 @@ from dataclasses import replace
 from starlette.responses import Response
 
 from labctl.certificates.searching import customers
-from labctl.console.pages.start import job_in, other_screen
+from labctl.console.pages.start import job_in, other_screen, waiting_sessions
 from labctl.console.routing import Visit, go_to, launch, page
 from labctl.console.trainer import Trainer, suggest_training
 from labctl.console.workspace import procedures
@@ -83,6 +83,7 @@ def _show(visit: Visit) -> Response:
         benches={name: bench for name, bench in workspace.benches().items() if name},
         plans={name: workspace.plans.names(name) for name in procedures()},
         customers=customers(visit.records),
+        waiting=waiting_sessions(visit),
     )
 
 

@@ -219,3 +219,28 @@ def test_each_key_is_described(name):
     page = (Path(__file__).parents[3] / "docs/any-gauge.md").read_text(encoding="utf-8")
     fields = find_driver(name).options_model.model_fields
     assert [key for key, field in fields.items() if f"`{field.alias or key}`" not in page] == []
+
+
+@pytest.mark.parametrize(("baud", "quiet_s"), [(1200, 0.032), (2400, 0.016), (9600, 0.004)])
+def test_an_rtu_request_follows_three_and_a_half_quiet_characters(mocker, baud, quiet_s):
+    gauge = AnyGauge(WIRES["rtu"] | {"reads": "tips"}, bench_keys={"baud": baud})
+    port, heard_s, pauses_s = gauge.driver.port, [], []
+    read, write = port.read, port.write
+
+    def timed_read(timeout_s):
+        if data := read(timeout_s):
+            heard_s.append(gauge.now())
+        return data
+
+    def timed_write(data):
+        pauses_s.extend(gauge.now() - time_s for time_s in heard_s[-1:])
+        write(data)
+
+    mocker.patch.multiple(port, read=timed_read, write=timed_write)
+    gauge.connected().tips()
+    assert quiet_s <= min(pauses_s) < quiet_s + 0.002
+
+
+def test_a_modbus_address_that_looks_like_a_heard_break_is_read():
+    usual, odd = (AnyGauge(WIRES["rtu"] | {"reads": "tips", "address": n}) for n in (1, 0x7F))
+    assert odd.connected().tips() == usual.connected().tips()

@@ -6,6 +6,7 @@ from benchmarks.harness.exchanges import PLUVIO, sdi12_data
 from benchmarks.harness.scripted import ScriptedPort
 from drivers import Garbled, Identity, LineSettings, NotAReading
 from drivers.errors import NoReply
+from drivers.protocols.line import SURE
 from drivers.protocols.sdi12 import Sdi12, Sdi12Options
 from drivers.protocols.sdi12_replies import crc, parse_identity, parse_values
 
@@ -161,3 +162,12 @@ def test_a_sensor_that_never_has_values():
     sensor, _ = sensor_on(PLUVIO | {b"0D0!": b"0AP@\r\n"})
     with pytest.raises(NotAReading, match="then has no values"):
         sensor.measure()
+
+
+@pytest.mark.parametrize("heard", [b"\0", b"\x7f\0", b"\0\x7f", b"\xff\0\0", b""])
+@pytest.mark.parametrize("delivery", ["whole", "byte by byte"])
+def test_a_break_that_is_heard_as_more_than_a_nul_costs_no_retry(heard, delivery):
+    sensor, port = sensor_on({b"0I!": b"013MAKER   MODEL 1001234\r\n"}, delivery, adapter="uart")
+    port.heard_break = heard
+    assert sensor.identify().serial == "1234"
+    assert port.sent == [b"0I!"] * SURE

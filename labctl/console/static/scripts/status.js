@@ -4,10 +4,11 @@ import { follow } from "./link.js";
 
 export function watchStatus(onStatus = () => {}) {
   const alarm = document.getElementById("alarm");
+  const words = alarm.querySelector("[role=alert]");
   const show = (status) => {
     document.getElementById("stop").hidden = !status.running;
     const text = status.alarm ? `⚠ ${status.alarm}` : "";
-    if (alarm.textContent !== text) alarm.textContent = text;
+    if (words.textContent !== text) words.textContent = text;
     alarm.hidden = !text;
     onStatus(status);
   };
