@@ -124,6 +124,16 @@ def _after_a_restore(restored: "Restored") -> Iterator[str]:
             f"The backup lacks all or part of these sessions: {', '.join(lacking.sessions)}. To "
             f'bring one back: labctl export SESSION --db "{kept}" --out s.zip, then import s.zip.'
         )
+    if lacking.register_changes:
+        yield (
+            f"The backup lacks changes to the equipment register: {lacking.register_changes}. "
+            f'Enter them again before the next run. Compare: labctl equipment list --db "{kept}"'
+        )
+    if lacking.audit_entries:
+        yield (
+            f"The backup lacks entries of the audit trail, such as reviews and changes to "
+            f'accounts: {lacking.audit_entries}. See: labctl audit --db "{kept}"'
+        )
     if lacking.certificates:
         yield (
             f"The backup lacks these certificates: {', '.join(lacking.certificates)}. Their "

@@ -17,7 +17,7 @@ from labctl.reports.tables import table_note
 
 def export_session(records: Records, session: str, path: Path | str) -> list[Path]:
     """Write a `.zip` bundle, an `.xlsx` workbook, or `.csv` tables. Returns the files written."""
-    path, found = Path(path), records.load(session)
+    path, found = Path(path), records.load_single(session)
     kind = path.suffix.lower()
     if kind not in (".zip", ".xlsx", ".csv"):
         raise InputError(f"{path}: the name must end in .zip, .xlsx or .csv.")

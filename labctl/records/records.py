@@ -139,7 +139,8 @@ class Records:
 
     def load_single(self, name: str) -> Session:
         """As `load`, but a batch of several gauges is refused: one must not pass for another."""
-        batch = self.batch(name)
+        is_of_session = name != "last" and self._select(_ends_in(schema.sessions.c.session, name))
+        batch = [] if is_of_session else self.batch(name)
         if len(batch) > 1:
             choices = ", ".join(
                 f"{name}-{each.station} (gauge {each.gauge_serial or 'without a serial number'})"
@@ -150,8 +151,12 @@ class Records:
 
     def last(self) -> Session | None:
         """The session that was made last. On a server, only the benches' clocks can tell."""
-        marked = schema.sessions.c.session.in_(select(schema.last_session.c.session))
-        return next(iter(self.newest(marked) or self.newest(limit=1)), None)
+        column = schema.sessions.c.session
+        found = self.newest(column.in_(select(schema.last_session.c.session)))
+        if found and found[0].batch:
+            # Its stations began at the same moment, in no fixed order.
+            found = self.newest(column.startswith(f"{found[0].batch}-"), limit=1)
+        return next(iter(found or self.newest(limit=1)), None)
 
     def batch(self, name: str) -> list[Session]:
         """The sessions of the batch with this name or ending, or of the `last`, by station."""

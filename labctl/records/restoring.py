@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 from sqlalchemy import select
 
 from labctl.errors import InputError, LabctlError
-from labctl.records import schema
+from labctl.records import accounts_schema, schema
 from labctl.records.sqlite import FileDatabase
 from labctl.records.sqlite_files import appearing_whole, beside, copy_with_log, file_uri
 
@@ -24,6 +25,8 @@ class Lacking:
 
     sessions: list[str]
     certificates: list[str]
+    register_changes: int
+    audit_entries: int
 
 
 @dataclass(frozen=True)
@@ -106,25 +109,39 @@ def _require_unused(database: Path) -> None:
             ) from error
 
 
+class _Contents(NamedTuple):
+    entries_by_session: dict[str, int]
+    numbers_by_hash: dict[str, str]
+    register_changes: set[tuple[str, str]]
+    audit_hashes: set[str]
+
+
 def _lacking(backup: FileDatabase, kept: Path) -> Lacking | None:
     try:
-        with closing(FileDatabase(kept, read_only=True)) as old:
-            if old.damage():
+        with closing(FileDatabase(kept, read_only=True)) as replaced:
+            if replaced.damage():
                 return None
-            old_sessions, old_certificates = _contents(old)
+            old = _contents(replaced)
     except LabctlError:
         return None
-    sessions, certificates = _contents(backup)
+    new = _contents(backup)
+    lengths = new.entries_by_session
     return Lacking(
-        sorted(name for name, length in old_sessions.items() if length > sessions.get(name, 0)),
-        sorted(old_certificates[key] for key in old_certificates.keys() - certificates.keys()),
+        sorted(name for name, n in old.entries_by_session.items() if n > lengths.get(name, 0)),
+        sorted(
+            number for key, number in old.numbers_by_hash.items() if key not in new.numbers_by_hash
+        ),
+        len(old.register_changes - new.register_changes),
+        len(old.audit_hashes - new.audit_hashes),
     )
 
 
-def _contents(database: FileDatabase) -> tuple[dict[str, int], dict[str, str]]:
-    """The length of each session's journal, and each certificate's number by its hash."""
-    sessions, certificates = schema.sessions.c, schema.certificates.c
+def _contents(database: FileDatabase) -> _Contents:
+    sessions, certificates, equipment = schema.sessions.c, schema.certificates.c, schema.equipment.c
     with database.reading() as connection:
-        lengths = connection.execute(select(sessions.session, sessions.entries))
-        numbers = connection.execute(select(certificates.hash, certificates.number))
-        return dict(map(tuple, lengths)), dict(map(tuple, numbers))
+        return _Contents(
+            dict(map(tuple, connection.execute(select(sessions.session, sessions.entries)))),
+            dict(map(tuple, connection.execute(select(certificates.hash, certificates.number)))),
+            set(map(tuple, connection.execute(select(equipment.changed, equipment.content)))),
+            set(connection.scalars(select(accounts_schema.audit.c.hash))),
+        )

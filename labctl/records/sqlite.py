@@ -15,6 +15,7 @@ from labctl.errors import StorageError
 from labctl.records.database import Database
 from labctl.records.sqlite_files import (
     appearing_whole,
+    beside,
     copy_with_log,
     file_uri,
     has_log,
@@ -37,8 +38,8 @@ class _Damaged(StorageError):
 class FileDatabase(Database):
     """Only writing creates the file. With None for a path the database is in memory.
 
-    A read-only file is never touched, and nothing is put beside it. If it needs a migration, or
-    has a write-ahead log, a private copy is read in its place.
+    A read-only file is never changed, and nothing is put beside it. Where SQLite could not read it
+    without writing, as for a migration, a private copy is read in its place.
     """
 
     def __init__(self, path: Path | None, *, read_only: bool = False) -> None:
@@ -187,11 +188,15 @@ class FileDatabase(Database):
     def _address(self) -> str:
         if self.path is None:
             return ":memory:"
-        if self.is_read_only and has_log(self.path):
+        if not self.is_read_only:
+            return file_uri(self.path)
+        # Another user may be writing, and SQLite can follow that only through both side files.
+        may_be_in_use = all(beside(self.path, ending).exists() for ending in ("-wal", "-shm"))
+        if has_log(self.path) and not may_be_in_use:
             self._turn_to_private_copy()
         if self._scratch:
             return file_uri(Path(self._scratch.name, _PRIVATE_NAME))
-        return file_uri(self.path) + ("?mode=ro&immutable=1" if self.is_read_only else "")
+        return file_uri(self.path) + ("?mode=ro" if may_be_in_use else "?mode=ro&immutable=1")
 
     def _connect(self) -> sqlite3.Connection:
         connection = sqlite3.connect(

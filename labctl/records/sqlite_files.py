@@ -21,9 +21,10 @@ def has_log(database: Path) -> bool:
 
 def copy_with_log(database: Path, target: Path) -> None:
     """Copy the bytes as they are, damaged or not. The copies can be written to."""
-    shutil.copyfile(database, target)
-    if has_log(database):
-        shutil.copyfile(beside(database, "-wal"), beside(target, "-wal"))
+    logs = [(beside(database, "-wal"), beside(target, "-wal"))] if has_log(database) else []
+    for original, copy in [(database, target), *logs]:
+        with shutil.copyfile(original, copy).open("r+b") as file:
+            os.fsync(file.fileno())
 
 
 def file_uri(path: Path) -> str:

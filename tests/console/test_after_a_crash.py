@@ -65,6 +65,6 @@ def test_a_pump_out_of_reach_raises_the_alarm_until_it_is_seen_to_stand(bench):
         assert ALARM in alarm(client)
 
         own.write_bytes(bench.bench_file.read_bytes())
-        shown(client, "/instruments", "standing still")
+        shown(client, "/instruments", "Standing still")
         assert (bench.status()["pump_is_turning"], alarm(client)) == (False, None)
         first_page(client, "The pump was stopped.")

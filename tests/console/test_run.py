@@ -168,7 +168,7 @@ def test_an_acknowledged_alarm_is_silent_but_the_pump_stays_in_doubt(client):
 
 @pytest.mark.usefixtures("alarmed")
 def test_the_alarm_clears_when_the_first_page_sees_the_pump_stand(client):
-    shown(client, "/instruments", "standing still")
+    shown(client, "/instruments", "Standing still")
     assert client.get("/run/status").json()["alarm"] is None
     assert "Pump standing" in run_screen(client)
 

@@ -79,10 +79,11 @@ def test_an_earlier_releases_archive_opens_without_being_migrated(archive):
     assert labctl("verify", "--pdf", files["pdf"], "--json").json["intact"]
 
 
-def test_what_is_only_in_an_archived_log_is_read_too(session, archive):
+@pytest.mark.parametrize("endings", [("", "-wal"), ("", "-wal", "-shm")])
+def test_what_is_only_in_an_archived_log_is_read_too(session, archive, endings):
     with Records("labctl.db") as records:
         newer = calibrate(plan=SHORT_STATIC, records=records).name
-        for ending in ("", "-wal"):
+        for ending in endings:
             shutil.copy(f"labctl.db{ending}", DB + ending)
     archive()
     assert labctl("show", "last", "--json").json["session"] == newer

@@ -63,6 +63,8 @@ def test_damage_that_no_query_meets_is_noticed_too(here, session):
 def test_a_restore_keeps_what_was_there_with_its_log(crashed):
     before = Path("backup.db").read_bytes()
     restored = labctl("restore", "backup.db", "--json").json
+    with closing(sqlite3.connect("labctl.db")) as connection:
+        assert connection.execute("PRAGMA journal_mode").fetchone() == ("wal",)
     assert sorted(restored["lacking"]["sessions"]) == sorted(crashed[1:])
     assert not Path("labctl.db-wal").exists()
     assert (names(), names(restored["kept"])) == (crashed[:1], crashed)
@@ -100,6 +102,13 @@ def test_what_is_no_backup_changes_nothing(here, session):
     }.items():
         assert words in labctl("restore", backup).refusal()
     assert {path.name: path.read_bytes() for path in here.iterdir()} == before
+
+
+def test_a_lost_change_of_the_register_is_named(session):
+    labctl("backup", "--out", "backup.db")
+    assert labctl("restore", "backup.db").err == ""
+    labctl("equipment", "add", "B", "kind=balance")
+    assert "equipment register: 1." in labctl("restore", "backup.db").err
 
 
 def test_a_database_in_use_is_not_replaced(here, session):

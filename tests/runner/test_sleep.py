@@ -48,6 +48,8 @@ def test_a_dose_that_is_slept_through_does_not_count_and_its_pump_is_stopped(pum
             turning.append(surroundings.pump_is_turning)
 
     scenario = {"pump": {"driver": pump}, "events": [sleep(60, step=3, at_s=100)]}
+    if pump == "new-era-syringe":
+        scenario["gauge"] = {"driver": "rain-e"}  # light enough to stand on the balance
     run = calibrate("intensity", LONG_DOSES, scenario, interfere=look)
     (gap,) = run.records.entries(run.name, kinds=[Kind.GAP])
     after = run.records.entries(run.name, first=gap.number + 1)
