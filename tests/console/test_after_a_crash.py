@@ -46,7 +46,7 @@ def test_it_says_that_a_session_waits_and_that_its_pump_was_stopped(bench):
     with controller_here(bench_file=bench.bench_file, simulate=False) as controller:
         client = client_of(controller)
         page = first_page(client, "The pump was stopped.")
-        assert "A session waits to be resumed: intensity" in page
+        assert "A SIMULATED session waits to be resumed: intensity" in page
         assert (bench.status()["pump_is_turning"], alarm(client)) == (False, None)
 
         client.post("/sessions/last")

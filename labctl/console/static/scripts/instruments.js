@@ -17,6 +17,16 @@ export async function watchInstruments(fields = () => ({}), onAnswering = () => 
       instruments.innerHTML = html;
       if (answering() !== before) onAnswering();
     }
+    await followWaitingPumps();
     await pause(LOOK_EVERY_MS);
   }
+}
+
+// A waiting session's pump may be reached only after the page has loaded.
+async function followWaitingPumps() {
+  const shown = document.querySelector(".waiting[data-unsure]");
+  const html = shown && !document.hidden ? await fragment("/waiting") : null;
+  if (html === null) return;
+  const { content } = Object.assign(document.createElement("template"), { innerHTML: html });
+  if (content.textContent.trim() !== shown.textContent.trim()) shown.replaceWith(content);
 }
