@@ -31,3 +31,10 @@ class RunStopped(LabctlError):
         self.session = session
         self.status = status
         self.reason = reason
+
+
+def why_not_utf_8(text: str) -> str:
+    """What to tell the user of a text that holds bytes in another encoding; else nothing."""
+    if (shown := text.encode(errors="replace").decode()) == text:
+        return ""
+    return f"{shown!r} is not UTF-8. Set the terminal, or save the script, to UTF-8."

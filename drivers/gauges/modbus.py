@@ -25,7 +25,7 @@ _QUIET_BITS = 3.5 * 11
 
 
 class ModbusOptions(GenericOptions):
-    """`pause_s` is the quiet before an RTU request. It is raised to what the standard asks."""
+    """`pause_s` is the quiet before an RTU request. Any but 0 is raised to the standard's."""
 
     model_config = ConfigDict(serialize_by_alias=True)
 
@@ -62,7 +62,8 @@ class ModbusOptions(GenericOptions):
         return LineSettings(19200, 8, "E")
 
     def on_line(self, line: LineSettings) -> Self:
-        return self.model_copy(update={"pause_s": max(self.pause_s, _QUIET_BITS / line.baud)})
+        least_s = _QUIET_BITS / line.baud if self.pause_s else 0.0
+        return self.model_copy(update={"pause_s": max(self.pause_s, least_s)})
 
 
 class ModbusGauge(GenericGauge[ModbusOptions]):

@@ -11,12 +11,10 @@ from drivers.errors import InstrumentError
 from drivers.roles import Identity, Pump
 from labctl.journal.events import PumpChanged, Warned
 from labctl.journal.tape import Tape
-from labctl.records.entries import Kind
+from labctl.records.entries import PUMP_ALARM, Kind
 from labctl.settings.bench_file import BenchSettings
 from labctl.settings.instruments import configure
 from labctl.settings.plugins import find_driver
-
-PUMP_ALARM = "THE PUMP MAY STILL BE RUNNING. Switch it off by hand."
 
 _PUMP_STOP_DEADLINE_S = 5.0
 _PUMP_STOP_TRIES = 3
@@ -101,7 +99,8 @@ class Instruments:
         if self._has_alarm:
             self._has_alarm = False
             self.tape.remark(Kind.ALARM, b"")
-            self.tape.publish(PumpChanged(False))
+        # The fronts may still show the alarm of an earlier run.
+        self.tape.publish(PumpChanged(False))
 
     def now(self) -> float:
         return self.tape.now()

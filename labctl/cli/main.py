@@ -26,7 +26,7 @@ from labctl.cli import (
     users,
     validate,
 )
-from labctl.errors import LabctlError
+from labctl.errors import LabctlError, why_not_utf_8
 
 _MODULES = (
     run,
@@ -79,12 +79,12 @@ def main() -> None:
         # On Windows, Typer would expand *, ~ and %NAME% even inside a customer's name.
         app(prog_name="labctl", windows_expand_args=False)
     except LabctlError as error:
-        hint = _not_utf_8(sys.argv[1:]) if r"\udc" in str(error) else ""
-        _fail(f"{error} {hint}".rstrip(), error)
+        _fail(str(error), error)
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error), error)
     except Exception as error:
-        if refusal := _not_utf_8(sys.argv[1:]):
+        # Such an argument is not refused beforehand, since a file's name may hold any bytes.
+        for refusal in filter(None, map(why_not_utf_8, sys.argv[1:])):
             _fail(refusal, error)
         if os.environ.get("LABCTL_TRACEBACK"):
             raise
@@ -97,14 +97,6 @@ def _choose_encodings() -> None:
         if isinstance(stream, io.TextIOWrapper):
             is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
             stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="replace")
-
-
-def _not_utf_8(arguments: list[str]) -> str:
-    """Why an argument could not be stored. It is not refused earlier, as it may name a file."""
-    for argument in arguments:
-        if (shown := argument.encode(errors="replace").decode()) != argument:
-            return f"{shown!r} is not UTF-8. Set the terminal, or save the script, to UTF-8."
-    return ""
 
 
 def _without_password(argument: str) -> str:

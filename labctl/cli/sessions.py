@@ -88,8 +88,6 @@ def _show_one(
     if session.status in ("aborted", "interrupted") and not as_json:
         history = History.load(records, session.name)
         say(f"{history.why_unfinished} Carry on with: labctl resume {session.name}")
-        if history.ended is None and history.setup and history.setup.pump:
-            say("The run could not stop its pump. See that the pump stands still.")
     return None
 
 

@@ -7,14 +7,16 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
-from labctl.bench.instruments import PUMP_ALARM
 from labctl.console.alarms import PumpAlarms
 from labctl.console.workspace import Workspace
 from labctl.errors import LabctlError
 from labctl.records import Session, schema
+from labctl.records.entries import PUMP_ALARM
 from labctl.runner.history import History
 
 _MOST_LOOKED_AT = 24
+# After so many more sessions on its bench, nobody waits for one any longer.
+_MOST_LATER = 5
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Waiting:
 
 
 class WaitingSessions:
-    """A session waits until it is resumed, or another begins on its bench.
+    """A session waits until it is resumed, or its bench has gone on to other work.
 
     `stop_pump` is given a station's name, and returns why that failed, if it did.
     """
@@ -69,23 +71,32 @@ class WaitingSessions:
 
     def _waits(self, session: Session) -> bool:
         """One that was stopped on purpose needs no reminder, unless its pump is in doubt."""
-        records = self._workspace.records
         try:
-            history = self._history(session)
+            if session.status == "running" or not self._workspace.suits(session):
+                return False
+            is_wanted = session.status == "interrupted" or bool(session.alarm)
+            return is_wanted and not self._is_overtaken(session)
         except LabctlError:
             return False
-        is_ours = (history.header.scenario is None) == (self._workspace.simulation is None)
-        if not is_ours or session.status == "running":
+
+    def _is_overtaken(self, session: Session) -> bool:
+        """Whether its bench has been used since, and its pump too if it has one."""
+        records, began = self._workspace.records, self._history(session).segments[-1][1].start
+        if session == records.last():
             return False
-        (newest,) = records.newest(schema.sessions.c.bench == session.bench, limit=1)
-        is_latest = newest.started <= history.segments[-1][1].start or session == records.last()
-        return is_latest and (session.status == "interrupted" or bool(session.alarm))
+        newest = records.newest(schema.sessions.c.bench == session.bench, limit=_MOST_LATER)
+        later = [each for each in newest if each.started > began]
+        return len(later) == _MOST_LATER or any(
+            self._workspace.suits(each) and (self._has_pump(each) or not self._has_pump(session))
+            for each in later
+        )
+
+    def _has_pump(self, session: Session) -> bool:
+        setup = self._history(session).setup
+        return setup is not None and setup.pump is not None
 
     def _is_pump_unknown(self, session: Session) -> bool:
-        history = self._history(session)
-        has_pump = history.setup is not None and history.setup.pump is not None
-        is_alarm_new = not self._alarms.is_in_doubt(session.name)
-        return has_pump and is_alarm_new and (history.ended is None or bool(session.alarm))
+        return bool(session.alarm) and not self._alarms.is_in_doubt(session.name)
 
     def _stop(self, session: Session, station: str) -> None:
         if trouble := self._stop_pump(station):
@@ -94,7 +105,7 @@ class WaitingSessions:
 
     def _waiting(self, session: Session) -> Waiting:
         history, stopping = self._history(session), self._stopping.get(session.seal)
-        if history.setup is None or history.setup.pump is None:
+        if not self._has_pump(session):
             return Waiting(session, history.why_unfinished, None)
         if stopping and not stopping.done():
             return Waiting(session, history.why_unfinished, "being stopped")

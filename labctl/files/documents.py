@@ -10,7 +10,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from labctl.errors import InputError
+from labctl.errors import InputError, why_not_utf_8
 from labctl.files.text import MEGABYTE, NOT_WESTERN, decode, misread_at, quoted, read_bytes
 
 MAX_TOML_BYTES = 2 * MEGABYTE
@@ -120,6 +120,8 @@ def _reason(error: ErrorDetails) -> str:
     kind, given = error["type"], error["input"]
     if kind == "missing":
         return "this key is needed"
+    if kind == "string_unicode" and isinstance(given, str):
+        return why_not_utf_8(given)
     if kind in ("value_error", "assertion_error"):
         return error["msg"].partition(", ")[2]
     if kind in ("model_type", "dict_type", "model_attributes_type"):

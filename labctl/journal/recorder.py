@@ -162,10 +162,12 @@ class Recorder:
         self._events.append((self._time_s, event))
 
     def commit(self) -> None:
+        self._gaps.after_computing()
         try:
             self._store_and_tell()
         except StorageError as error:
             self._stop(f"The journal cannot be written: {error}", "interrupted")
+        self._gaps.after_waiting(0.0)
 
     @contextmanager
     def shielded(self) -> Iterator[None]:

@@ -19,7 +19,11 @@ class ServerLost(StorageError):
     """The server cannot be reached, or refuses all work for now."""
 
 
-def known_revisions() -> list[str]:
+class NotOurs(InputError):
+    """The file or database is not labctl's, or is past recognising."""
+
+
+def _known_revisions() -> list[str]:
     """Read off the file names, since importing Alembic would slow every command."""
     return sorted(path.name[:4] for path in _MIGRATIONS.glob("versions/[0-9]*.py"))
 
@@ -91,7 +95,7 @@ class Database(ABC):
         """A transaction that SQLAlchemy knows of, or Alembic would commit after each migration."""
 
     def _not_ours(self) -> InputError:
-        return InputError(f"{self} is not a labctl database. Name another with --db.")
+        return NotOurs(f"{self} is not a labctl database. Name another with --db.")
 
     def _prepare(self) -> None:
         with self._preparing:
@@ -99,7 +103,7 @@ class Database(ABC):
                 return
             with self._looking() as connection:
                 revision = self._revision(connection)
-            if revision != known_revisions()[-1]:
+            if revision != _known_revisions()[-1]:
                 self._migrate(revision)
             self._is_ready = True
 
@@ -110,10 +114,10 @@ class Database(ABC):
         if not tables >= {"alembic_version", "sessions", "journal"}:
             raise self._not_ours()
         revision = str(connection.scalar(text("SELECT version_num FROM alembic_version")))
-        if revision not in known_revisions():
+        if revision not in _known_revisions():
             raise InputError(
                 f"{self} was written by a newer release of labctl (schema {revision}; "
-                f"this one knows up to {known_revisions()[-1]}). Upgrade labctl to open it."
+                f"this one knows up to {_known_revisions()[-1]}). Upgrade labctl to open it."
             )
         return revision
 

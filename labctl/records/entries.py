@@ -6,6 +6,8 @@ import struct
 from enum import StrEnum
 from typing import Any, NamedTuple
 
+PUMP_ALARM = "THE PUMP MAY STILL BE RUNNING. Switch it off by hand."
+
 
 class Kind(StrEnum):
     """What an entry holds, as `channel: data`."""

@@ -18,8 +18,9 @@ from labctl.records import schema
 from labctl.records.address import Location, Server, locate
 from labctl.records.database import Database
 from labctl.records.dialects import Instant
-from labctl.records.entries import Entry, Kind, link
+from labctl.records.entries import PUMP_ALARM, Entry, Kind, link
 from labctl.records.sqlite import FileDatabase
+from labctl.records.sqlite_files import may_be_open
 from labctl.results import Result
 
 # Larger parts live long enough to set off full garbage collections.
@@ -90,9 +91,16 @@ class Session:
     @cached_property
     def alarm(self) -> str:
         """Why its pump may still be running. A resume lifts that, since connecting stops a pump."""
-        alarm = ""
-        for entry in self._records.entries(self.name, kinds=(Kind.ADMISSION, Kind.ALARM)):
-            alarm = entry.data.decode(errors="replace") if entry.kind == Kind.ALARM else ""
+        alarm, has_pump, has_ended = "", False, False
+        kinds = (Kind.SETUP, Kind.ADMISSION, Kind.ALARM, Kind.END)
+        for entry in self._records.entries(self.name, kinds=kinds):
+            if entry.kind == Kind.SETUP:
+                has_pump = bool(entry.json().get("pump"))
+            elif entry.kind != Kind.END:
+                alarm = entry.data.decode(errors="replace") if entry.kind == Kind.ALARM else ""
+            has_ended = entry.kind == Kind.END
+        if has_pump and not has_ended and self.status != "running":
+            return alarm or f"{PUMP_ALARM} The run ended with no record that it stopped the pump."
         return alarm
 
 
@@ -260,8 +268,8 @@ class Records:
         except Timeout:
             return True
         except OSError:
-            # The lock of another user's run; or one that was archived with its database.
-            return not self.database.is_read_only
+            # The lock of another user's run, unless it was only archived with its database.
+            return self.database.path is not None and may_be_open(self.database.path)
 
     def _select(self, *conditions: ColumnElement[bool]) -> list[Session]:
         return self.newest(*conditions)[::-1]

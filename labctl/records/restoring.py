@@ -1,7 +1,7 @@
 """Putting a backup in a database's place, and keeping what was there."""
 
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import count
@@ -10,10 +10,18 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
-from labctl.errors import InputError, LabctlError
+from labctl.errors import InputError, LabctlError, StorageError
 from labctl.records import accounts_schema, schema
+from labctl.records.database import NotOurs
 from labctl.records.sqlite import FileDatabase
-from labctl.records.sqlite_files import appearing_whole, beside, copy_with_log, file_uri
+from labctl.records.sqlite_files import (
+    appearing_whole,
+    beside,
+    copy_rights,
+    copy_with_log,
+    file_uri,
+    is_write_protected,
+)
 
 # Left beside the backup, any of these would be taken for a part of it, and would damage it.
 _SIDE_FILES = ("-wal", "-shm", "-journal")
@@ -45,10 +53,16 @@ def restore(backup: Path, database: Path) -> Restored:
         raise InputError(f"{backup} is the database itself. Name the database with --db.")
     if database.is_dir() or not database.absolute().parent.is_dir():
         raise InputError(f"{database}: --db must name a file in a folder that exists.")
+    if backup.resolve() in (beside(database, ending) for ending in (".partial", *_SIDE_FILES)):
+        raise InputError(f"{backup} has a name that {database} needs for itself. Rename it.")
     with closing(FileDatabase(backup, read_only=True)) as source:
         _require_sound(source)
+        if database.exists():
+            _require_replaceable(database)
         with appearing_whole(database.resolve()) as partial:
             source.copy_to(partial)
+            if database.exists():
+                copy_rights(database, partial)
             kept = _set_aside(database)
         return Restored(kept, _lacking(source, kept) if kept else None)
 
@@ -59,10 +73,19 @@ def _require_sound(backup: FileDatabase) -> None:
         raise InputError(f"{backup} is empty. Choose another backup.")
     try:
         damage = backup.damage()
-    except InputError as error:
-        raise InputError(str(error).replace("Name another with --db", "Name a backup")) from error
+    except NotOurs as error:
+        raise InputError(f"{backup} is not a labctl database. Name a backup.") from error
     if damage:
         raise InputError(f"{backup} is damaged ({damage}). Choose another backup.")
+
+
+def _require_replaceable(database: Path) -> None:
+    """A database may be damaged past recognising, so then only its name tells what it is."""
+    if is_write_protected(database):
+        raise InputError(f"{database} is read-only, or its folder is. Name another with --db.")
+    if database.suffix.lower() != ".db":
+        with closing(FileDatabase(database, read_only=True)) as old, suppress(StorageError):
+            old.check()
 
 
 def _set_aside(database: Path) -> Path | None:
@@ -72,13 +95,12 @@ def _set_aside(database: Path) -> Path | None:
             beside(database, "-wal").replace(beside(_free_name(database), "-wal"))
         kept = None
     else:
-        with closing(FileDatabase(database)) as old:
-            if old.is_read_only:
-                raise InputError(f"{database} is read-only, or its folder is. Name another --db.")
         kept = _free_name(database)
         try:
             # First, since merely opening the database would write a wrong log into it.
             copy_with_log(database, kept)
+            for copy in filter(Path.exists, (kept, beside(kept, "-wal"))):
+                copy_rights(database, copy)
             _require_unused(database)
         except BaseException:
             for path in (beside(kept, "-wal"), kept):

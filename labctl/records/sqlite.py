@@ -8,18 +8,18 @@ from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from sqlalchemy import Connection, QueuePool, StaticPool, create_engine
+from sqlalchemy import Connection, NullPool, QueuePool, StaticPool, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from labctl.errors import StorageError
 from labctl.records.database import Database
 from labctl.records.sqlite_files import (
     appearing_whole,
-    beside,
     copy_with_log,
     file_uri,
     has_log,
     is_write_protected,
+    may_be_open,
 )
 
 _BUSY_TIMEOUT_S = 20
@@ -43,14 +43,20 @@ class FileDatabase(Database):
     """
 
     def __init__(self, path: Path | None, *, read_only: bool = False) -> None:
-        pool = {"poolclass": QueuePool, "max_overflow": -1} if path else {"poolclass": StaticPool}
+        read_only = read_only or (path is not None and is_write_protected(path))
+        pool: dict[str, object] = {"poolclass": QueuePool, "max_overflow": -1}
+        if path is None:
+            pool = {"poolclass": StaticPool}
+        elif read_only:
+            # A connection that was kept would never see what another user has written since.
+            pool = {"poolclass": NullPool}
         engine = create_engine(
             "sqlite://", creator=self._connect, isolation_level="AUTOCOMMIT", **pool
         )
         super().__init__(path, engine)
         # SQLite's own waiting polls, so that among a batch's journals one could lose for long.
         self._writer = threading.RLock()
-        self.is_read_only = read_only or (path is not None and is_write_protected(path))
+        self.is_read_only = read_only
         self._scratch: TemporaryDirectory[str] | None = None
 
     def close(self) -> None:
@@ -130,7 +136,6 @@ class FileDatabase(Database):
     def _migrating(self, revision: str | None) -> Iterator[Connection]:
         if self.is_read_only:
             self._turn_to_private_copy()
-            self._engine.dispose()
         elif revision and self.path:
             stamp = f"{datetime.now(UTC):%Y%m%dT%H%M%S}"
             self.copy_to(self.path.with_name(f"{self.path.name}.schema-{revision}-{stamp}.backup"))
@@ -191,7 +196,7 @@ class FileDatabase(Database):
         if not self.is_read_only:
             return file_uri(self.path)
         # Another user may be writing, and SQLite can follow that only through both side files.
-        may_be_in_use = all(beside(self.path, ending).exists() for ending in ("-wal", "-shm"))
+        may_be_in_use = may_be_open(self.path)
         if has_log(self.path) and not may_be_in_use:
             self._turn_to_private_copy()
         if self._scratch:

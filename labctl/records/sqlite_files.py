@@ -4,7 +4,7 @@ import os
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote
 
@@ -19,12 +19,28 @@ def has_log(database: Path) -> bool:
     return log.is_file() and log.stat().st_size > 0
 
 
+def may_be_open(database: Path) -> bool:
+    """Whether both side files are there, as they are while any program has it open."""
+    return all(beside(database, ending).exists() for ending in ("-wal", "-shm"))
+
+
 def copy_with_log(database: Path, target: Path) -> None:
-    """Copy the bytes as they are, damaged or not. The copies can be written to."""
+    """Copy the bytes as they are, damaged or not, but not the files' permissions."""
     logs = [(beside(database, "-wal"), beside(target, "-wal"))] if has_log(database) else []
     for original, copy in [(database, target), *logs]:
         with shutil.copyfile(original, copy).open("r+b") as file:
             os.fsync(file.fileno())
+
+
+def copy_rights(original: Path, copy: Path) -> None:
+    """Give a copy the original's permissions, and its owner if this user may."""
+    shutil.copymode(original, copy)
+    if sys.platform != "win32":
+        owner = original.stat()
+        for user in (owner.st_uid, -1):
+            with suppress(PermissionError):
+                return os.chown(copy, user, owner.st_gid)
+    return None
 
 
 def file_uri(path: Path) -> str:

@@ -79,12 +79,13 @@ class Acquisition:
         return before or setup
 
     def _reconnect(self, trouble: str) -> None:
-        while True:
+        for _ in range(_MOST_RECOVERIES_A_STEP):
             self._tape.remark(Kind.RECOVERY, trouble.encode(errors="replace"))
             try:
                 return self._connect_patiently()
             except TimeLost as gap:
                 trouble = gap_in_words(gap.seconds)
+        raise Stopped(trouble, "interrupted")
 
     def _connect_patiently(self) -> None:
         deadline = self._tape.now() + _RECONNECT_FOR_S

@@ -11,7 +11,7 @@ from typing import Self
 from drivers.errors import InstrumentError
 from labctl import __version__
 from labctl.bench.setup import LONGEST_TEXT, Setup
-from labctl.errors import InputError, LabctlError, RunStopped, UnfitEquipment
+from labctl.errors import InputError, LabctlError, RunStopped, UnfitEquipment, why_not_utf_8
 from labctl.journal.arbiter import Loans
 from labctl.journal.events import Event, Listener, PumpChanged, Started, Warned
 from labctl.journal.inbox import Inbox
@@ -210,7 +210,5 @@ def _require_printable(given: Mapping[str, object]) -> None:
                 f"{what} has {length} characters, and a certificate takes {LONGEST_TEXT}. "
                 "Shorten it."
             )
-        if (shown := text.encode(errors="replace").decode()) != text:
-            raise InputError(
-                f"{what}, {shown!r}, is not UTF-8. Set the terminal, or save the script, to UTF-8."
-            )
+        if refusal := why_not_utf_8(text):
+            raise InputError(f"{what}: {refusal}")

@@ -92,7 +92,7 @@ def test_a_stopped_runs_json_has_every_promised_key(run):
     "option", ["--operator", "--customer", "--customer-address", "--item", "--order", "--reason"]
 )
 @pytest.mark.parametrize(
-    ("text", "words"), [("x" * 501, "501 characters"), ("M\udcfcller", "'M?ller', is not UTF-8")]
+    ("text", "words"), [("x" * 501, "501 characters"), ("M\udcfcller", "'M?ller' is not UTF-8")]
 )
 def test_text_that_no_certificate_could_take_is_refused_before_the_run(here, option, text, words):
     assert words in labctl("run", "static", "--simulate", option, text).refusal()

@@ -41,7 +41,10 @@ def alarm(client):
 
 
 def test_it_says_that_a_session_waits_and_that_its_pump_was_stopped(bench):
-    assert "See that the pump stands still" in labctl("show", "last").out
+    assert ALARM in labctl("show", "last").out.splitlines()[-1]
+    assert ALARM in labctl("show", "last", "--json").json["alarm"]
+    # A run that never speaks to this pump must not hide it.
+    assert labctl("run", "increments", "--simulate", "--bench", bench.bench_file).code == 0
     assert bench.status()["pump_is_turning"]
     with controller_here(bench_file=bench.bench_file, simulate=False) as controller:
         client = client_of(controller)
@@ -49,7 +52,7 @@ def test_it_says_that_a_session_waits_and_that_its_pump_was_stopped(bench):
         assert "A SIMULATED session waits to be resumed: intensity" in page
         assert (bench.status()["pump_is_turning"], alarm(client)) == (False, None)
 
-        client.post("/sessions/last")
+        client.post(f"/sessions/{controller.records.sessions()[0].name}")
         client.post("/run/stop")
         controller.run.join()
         assert "session waits" not in words(client.get("/").text)

@@ -87,3 +87,12 @@ def test_what_is_only_in_an_archived_log_is_read_too(session, archive, endings):
             shutil.copy(f"labctl.db{ending}", DB + ending)
     archive()
     assert labctl("show", "last", "--json").json["session"] == newer
+
+
+def test_a_reader_who_cannot_write_sees_what_the_owner_adds(session, mocker):
+    mocker.patch("labctl.records.sqlite.is_write_protected", side_effect=[True, False])
+    with Records("labctl.db") as reader:
+        assert len(reader.sessions()) == 1
+        with Records("labctl.db") as owner:
+            calibrate(plan=SHORT_STATIC, records=owner)
+        assert len(reader.sessions()) == 2

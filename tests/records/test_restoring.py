@@ -2,6 +2,7 @@
 
 import shutil
 import sqlite3
+import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -101,7 +102,18 @@ def test_what_is_no_backup_changes_nothing(here, session):
         "labctl.db": "is the database itself",
     }.items():
         assert words in labctl("restore", backup).refusal()
+    assert "not a labctl database" in labctl("restore", "labctl.db", "--db", "notes.txt").refusal()
     assert {path.name: path.read_bytes() for path in here.iterdir()} == before
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such permissions")
+def test_who_may_read_and_write_stays_the_same(session):
+    labctl("backup", "--out", "labctl.db.partial")
+    assert "Rename it" in labctl("restore", "labctl.db.partial").refusal()
+    Path("labctl.db.partial").rename("backup.db")
+    Path("labctl.db").chmod(0o660)
+    kept = labctl("restore", "backup.db", "--json").json["kept"]
+    assert [Path(name).stat().st_mode & 0o777 for name in ("labctl.db", kept)] == [0o660] * 2
 
 
 def test_a_lost_change_of_the_register_is_named(session):

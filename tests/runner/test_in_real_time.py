@@ -7,6 +7,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, redirect_stderr
 from functools import partial
+from types import SimpleNamespace
 
 import pytest
 
@@ -126,8 +127,8 @@ def test_a_sleep_in_which_the_steady_clock_stood_still_stops_the_pump(here, mock
         hands, request = Technician(bench), Request("intensity", PUMPED, bench.settings)
         with hands.attending(partial(run, request, records, hands.inbox, hands.hear)):
             hands.work_until(hands.is_pumping)
-            clocks = mocker.patch("labctl.pc.clock.time", wraps=time)
-            clocks.time = lambda: time.time() + 7200
+            later = SimpleNamespace(**vars(time) | {"time": lambda: time.time() + 7200})
+            mocker.patch("labctl.pc.clock.time", later)
             eventually(lambda: any("about 2 h 00 min" in w.text for w in hands.events(Warned)))
             assert not hands.is_pumping()
 

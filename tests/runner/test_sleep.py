@@ -80,6 +80,13 @@ def test_a_second_sleep_while_connecting_again_is_outlasted():
     assert len(sleeps_named(run.result)) == 2
 
 
+def test_connecting_again_is_given_up_if_the_pc_keeps_stalling():
+    events = [sleep(9, step=3, at_s=30 + 9.5 * number) for number in range(200)]
+    run = calibrate("intensity", SHORT_INTENSITY, {"events": events})
+    assert (run.session.status, len(run.history.gaps_s)) == ("interrupted", 4)
+    assert not run.surroundings.pump_is_turning
+
+
 def test_ports_that_come_back_late_after_a_sleep_are_waited_for():
     away = [
         {"kind": "vanish", "role": role, "step": 3, "at_s": 31, "duration_s": 604}
