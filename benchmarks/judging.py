@@ -1,5 +1,6 @@
 """What the fault campaigns ask of a run, and how they print their targets."""
 
+from labctl.journal.events import ignore
 from labctl.runner.replay import replay
 
 _MOST_RESUMES = 5
@@ -38,6 +39,12 @@ def misses_in_U(run):
             return [abs(p["t63_s"] - truth.time_to_63_s()) / p["U_t63_s"] for p in run.points]
 
 
+def replay_faults(session, records, listener=ignore):
+    """A session of this very code must replay from its bytes."""
+    again = replay(session, records, listener)
+    return [] if again.identical else [f"{session} {again.statement}"]
+
+
 def faults_of(run):
     """Of a run that should be complete by now. One point in twenty may miss by U, none by 2 U."""
     if run.stopped:
@@ -45,8 +52,7 @@ def faults_of(run):
     faults = []
     if (miss := max(misses_in_U(run))) > 2:
         faults.append(f"a point is {miss:.1f} U from the truth")
-    if difference := replay(run.name, run.records).difference:
-        faults.append(f"the replay differs: {difference}")
+    faults += replay_faults(run.name, run.records)
     if run.surroundings.pump_is_turning:
         faults.append("the pump was left running")
     return faults

@@ -20,13 +20,12 @@ from random import Random
 
 from benchmarks.harness.benches import Calibration, calibrate
 from benchmarks.harness.plans import EVERY_KIND_OF_STEP, as_toml
-from benchmarks.judging import faults_of, report
+from benchmarks.judging import faults_of, replay_faults, report
 from benchmarks.tally import campaign_options
 from labctl.cli.main import main as labctl
 from labctl.journal.events import Taken
 from labctl.records import Records
 from labctl.records.verify import verify
-from labctl.runner.replay import replay
 
 # At any speed a run stores each reading before it shows it; at this one it never waits.
 _SPEED = 1e6
@@ -98,7 +97,7 @@ def one_kill(seed):
 
 def _faults_after_a_kill(records, session, shown):
     heard = []
-    faults = [replay(session.name, records, lambda _, event: heard.append(event)).difference]
+    faults = replay_faults(session.name, records, lambda _, event: heard.append(event))
     stored = [event.text for event in heard if isinstance(event, Taken)]
     if stored[: len(shown)] != shown:
         faults.append(f"shown were {shown}, but stored are {stored}")

@@ -13,11 +13,10 @@ from typing import NamedTuple
 
 from benchmarks import coverage_intensity
 from benchmarks.harness.benches import calibrate
-from benchmarks.judging import report
+from benchmarks.judging import replay_faults, report
 from benchmarks.tally import OVERALL_COVERAGE, Check, campaign_options, coverage, grouped
 from labctl.journal.events import Started
 from labctl.records import Records
-from labctl.runner.replay import replay
 from labctl.simulation import draw_scenario
 
 SHORTEST_S, LONGEST_S = 10.0, 8 * 3600.0
@@ -72,8 +71,7 @@ def one_bench(seed, plans=None, shortest_s=SHORTEST_S):
         if run.stopped:
             return Outcome(procedure, checks(awake), [], False, [f"{seed}: {run.stopped.reason}"])
         faults = [f"{seed}: the pump was left running"] * run.surroundings.pump_is_turning
-        if difference := replay(run.name, records).difference:
-            faults.append(f"{seed}: the replay differs: {difference}")
+        faults += replay_faults(run.name, records)
         if run.result.failed_checks and not awake.result.failed_checks:
             print(f"{seed}: after {sleep}, {run.result.failed_checks}", flush=True)
         is_reported = any("slept" in warning for warning in run.result.warnings)

@@ -20,7 +20,7 @@ from benchmarks.harness.batches import BatchRun, calibrate_batch
 from benchmarks.harness.benches import calibrate
 from benchmarks.harness.plans import SHORT_INTENSITY, as_toml
 from benchmarks.harness.served import Served
-from benchmarks.judging import report
+from benchmarks.judging import replay_faults, report
 from benchmarks.kills import command_line
 from labctl.journal.events import Prompted, Taken
 from labctl.journal.inbox import Inbox
@@ -30,7 +30,6 @@ from labctl.records.verify import verify
 from labctl.runner.batch import run_batch
 from labctl.runner.batch_request import choose_stations, station_requests
 from labctl.runner.crew import Batch
-from labctl.runner.replay import replay
 from labctl.runner.request import Request
 from procedures.intensity.plan import IntensityPlan
 
@@ -95,9 +94,7 @@ def _faults(records, screen):
     for station in _GAUGES:
         heard = []
         if session := sessions.get(station):
-            yield replay(
-                session.name, records, lambda _, event, to=heard: to.append(event)
-            ).difference
+            yield from replay_faults(session.name, records, lambda _, e, to=heard: to.append(e))
         shown = re.findall(rf"^  {station}: (.*)\n", screen, re.MULTILINE)
         if [event.text for event in heard if isinstance(event, Taken)][: len(shown)] != shown:
             yield f"station {station} showed what it had not stored"

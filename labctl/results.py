@@ -1,9 +1,10 @@
 """What an evaluation returns: plain data that every front shows without knowing the procedure."""
 
+import re
 from collections.abc import Iterable
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import JsonValue, PositiveFloat
+from pydantic import JsonValue, PositiveFloat, model_validator
 
 from labctl.frozen import Frozen
 from labctl.uncertainty.budget import Budget
@@ -139,11 +140,21 @@ class Check(Frozen):
     """A test of the bench, not of the gauge. `passed` is None if it could not be made.
 
     `detail` gives the figures; for a failure also the suspect, and for None what was lacking.
+    `id` tells it from other checks, and must last. By default it is the name in lower case, with
+    hyphens between the words; so give the old id to a check whose name you change.
     """
 
     name: str
     passed: bool | None
     detail: str
+    id: str = ""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_an_id(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and not keys.get("id"):
+            return keys | {"id": "-".join(re.findall(r"\w+", str(keys.get("name")).lower()))}
+        return keys
 
 
 class Control(Frozen):

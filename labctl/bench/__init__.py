@@ -2,7 +2,7 @@
 
 from labctl.bench.bench import Bench
 from labctl.bench.conditions import Conditions
-from labctl.bench.observations import Evidence, Observation
+from labctl.bench.observations import Evidence, Observation, stored_as
 from labctl.bench.orifice import MeasuredRim, Orifice
 from labctl.bench.placing import Placer, WrongLoad
 from labctl.bench.plan import Plan
@@ -71,4 +71,5 @@ __all__ = [
     "WeightsPlan",
     "Worksheet",
     "WrongLoad",
+    "stored_as",
 ]

@@ -7,7 +7,7 @@ from typing import NoReturn, TypeVar, cast
 
 from drivers.roles import Balance, Gauge, Thermometer
 from labctl.bench.instruments import Instruments
-from labctl.bench.observations import ObservationT, Room
+from labctl.bench.observations import ObservationT, Room, key_of
 from labctl.bench.plan import RoomLimits
 from labctl.bench.room import RoomWatch, question_for_missing
 from labctl.bench.setup import Setup
@@ -135,7 +135,7 @@ class Bench:
         step = None if isinstance(observation, Room) else self._progress.step
         values = observation.model_dump(mode="json", exclude={"entry", "time_s"})
         content = encode({"step": step.key if step else "", "values": values})
-        entry = self._tape.note(Kind.OBSERVATION, type(observation).__name__, content)
+        entry = self._tape.note(Kind.OBSERVATION, key_of(type(observation)), content)
         stored = observation.model_copy(update={"entry": entry, "time_s": self.now()})
         (self._progress.in_step if step else self._progress.kept).append(stored)
         return stored

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from labctl.bench.bench import Bench
-from labctl.bench.observations import Observation
+from labctl.bench.observations import Observation, stored_as
 from labctl.bench.settling import GaugeWatch, Settled
 from labctl.bench.steps import Step
 from labctl.bench.weights_plan import WeightsPlan
@@ -24,12 +24,14 @@ _TIMEOUTS_BEFORE_ASKING = 5
 _QUESTIONS_BEFORE_STOPPING = 5
 
 
+@stored_as("Prepared", by_toolkit=True)
 class Prepared(Observation):
     """The operator confirmed this part of the preparation."""
 
     chore: Chore
 
 
+@stored_as("WrongLoad", by_toolkit=True)
 class WrongLoad(Observation):
     """The gauge settled at another load than the one asked for, and what the operator answered."""
 
@@ -126,8 +128,8 @@ class Placer:
 
         If the same check fails again, the usual way on is to keep the readings.
         """
-        ways = ("keep", "redo") if failed.name in self._failed_checks else ("redo", "keep")
-        self._failed_checks.add(failed.name)
+        ways = ("keep", "redo") if failed.id in self._failed_checks else ("redo", "keep")
+        self._failed_checks.add(failed.id)
         question = Prompt(
             text=f"Check failed: {failed.name}. {failed.detail}",
             detail=f"{remedy} Keep goes on, and the result will carry the failed check.",

@@ -6,24 +6,16 @@ from importlib.resources.abc import Traversable
 from typing import Any, Generic, Literal, TypeVar
 
 from labctl.bench.bench import Bench
-from labctl.bench.observations import Evidence, Observation, Room
-from labctl.bench.placing import Prepared, WrongLoad
+from labctl.bench.observations import Evidence, Observation, by_key
 from labctl.bench.plan import Plan
 from labctl.bench.setup import Setup
 from labctl.bench.steps import Outline
-from labctl.bench.water.observations import WATER_OBSERVATIONS
 from labctl.bench.worksheet import Worksheet
 from labctl.errors import InputError
 from labctl.results import Result
 from labctl.settings.plugins import load_plugin
 
 PlanT = TypeVar("PlanT", bound=Plan)
-
-# What the bench records by itself, and a procedure need not list.
-_TOOLKIT_OBSERVATIONS: tuple[type[Observation], ...] = (
-    *(Room, Prepared, WrongLoad),
-    *WATER_OBSERVATIONS,
-)
 
 
 @dataclass(frozen=True)
@@ -57,7 +49,7 @@ class Procedure(Generic[PlanT]):
 
     @property
     def observations_by_name(self) -> dict[str, type[Observation]]:
-        return {kind.__name__: kind for kind in (*_TOOLKIT_OBSERVATIONS, *self.observations)}
+        return by_key(self.observations)
 
     def example(self, name: Literal["plan.toml", "readings.csv", "scenario.toml"]) -> str:
         if self.examples and (file := self.examples / name).is_file():

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 from labctl.bench.conditions import Conditions
-from labctl.bench.observations import Evidence, Room
+from labctl.bench.observations import Evidence, Room, key_of
 from labctl.bench.plan import STORED, Plan
 from labctl.bench.setup import Setup
 from labctl.certificates.annex import StatedBudget, stated_budgets
@@ -47,7 +47,7 @@ class Calibration:
 
     @cached_property
     def conditions(self) -> Conditions:
-        readings = (entry for entry in self.history.readings if entry.channel == Room.__name__)
+        readings = (entry for entry in self.history.readings if entry.channel == key_of(Room))
         samples = [Room.model_validate(entry.json()["values"]) for entry in readings]
         room = self.history.header.plan.get("room", {})
         plan = Plan.model_validate({"room": room}, context=STORED)

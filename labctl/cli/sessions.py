@@ -114,27 +114,22 @@ def replay(session: SessionName, db: Db = DEFAULT_DB, as_json: AsJson = False) -
     with Records(db) as records:
         found = one_session(records, session)
         again = replay_session(found.name, records)
-    if again.wire_difference:
-        warn(
-            f"This release speaks differently on the wire ({again.wire_difference}), "
-            "so the stored observations were evaluated again."
-        )
     if as_json:
         verdict = {
-            "identical": again.identical,
+            "verdict": again.verdict,
+            "identical": again.agrees,
             "difference": again.difference,
             "wire_difference": again.wire_difference,
+            "notes": again.notes,
         }
         print_json(result_json(again.result) | session_facts(found) | verdict)
     else:
         if again.result:
             print_table(again.result.tables[0])
-        name = f"{'SIMULATED s' if found.simulated else 'S'}ession {found.name}"
-        if again.identical:
-            say(f"{name} replays identically, through {found.entries} entries.")
-        else:
-            say(f"{name} does NOT replay identically: {again.difference}.")
-    raise typer.Exit(0 if again.identical else 1)
+        say(f"{'SIMULATED s' if found.simulated else 'S'}ession {found.name} {again.statement}")
+    for note in again.notes:
+        warn(note)
+    raise typer.Exit(0 if again.agrees else 1)
 
 
 @commands.command()

@@ -38,13 +38,16 @@ class SpeaksDifferently(BaseException):
 
 
 class ObservesDifferently(BaseException):
-    """From the same bytes, this software reads another value."""
+    """From the same bytes, this software reads another value, or fails."""
 
 
 class Replayer:
+    """`last` is the number of the latest entry that was used."""
+
     def __init__(
         self, entries: Iterator[Entry], listener: Listener, *, start: datetime, start_s: float
     ) -> None:
+        self.last = 0
         self._entries = entries
         self._next = next(entries, None)
         self._listener = listener
@@ -111,7 +114,14 @@ class Replayer:
     def shielded(self) -> AbstractContextManager[None]:
         return nullcontext()
 
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether every entry was asked for, just as it was recorded."""
+        return self._next is None and self._difference is None
+
     def expect_end(self) -> None:
+        if self._difference:
+            raise self._difference
         if self._next:
             raise SpeaksDifferently(f"entry {self._next.number}: the recorded run went on")
 
@@ -127,7 +137,7 @@ class Replayer:
         if entry is None:
             raise JournalEnded
         self._next = next(self._entries, None)
-        self._time_s = entry.time_s
+        self.last, self._time_s = entry.number, entry.time_s
         if entry.kind == Kind.STOP:
             raise Stopped(entry.data.decode(), entry.channel)
         if entry.kind not in (kind, Kind.FAULT) or entry.channel != channel:

@@ -25,9 +25,13 @@ _MOST_RECOVERIES_A_STEP = 3
 
 
 class Acquisition:
-    """Connects on entering, which gives `setup` and `outline`, and lets go of the ports after."""
+    """Connects on entering, which gives `setup` and `outline`, and lets go of the ports after.
+
+    `failure` is the error that ended `carry_out`, if one did.
+    """
 
     def __init__(self, tape: Tape, history: History) -> None:
+        self.failure: Exception | None = None
         self._tape = tape
         self._history = history
         self.procedure, self._plan = history.header.procedure_and_plan()
@@ -66,6 +70,9 @@ class Acquisition:
                 recoveries[len(progress.finished)] += 1
                 if recoveries[len(progress.finished)] > _MOST_RECOVERIES_A_STEP:
                     raise Stopped(trouble, "interrupted") from error
+            except Exception as error:
+                self.failure = error
+                raise
             finally:
                 bench.make_safe()
             bench.warn(f"{trouble} Connecting again; the step will be repeated.")

@@ -54,7 +54,7 @@ def _stands(bench: Bench, plan: IncrementsPlan, placer: Placer, cues: Cues) -> b
     audit = Audit(attempts(bench.recorded), plan, bench.setup)
     failed = next((check for check in audit.mendable() if check.passed is False), None)
     cues.interval_s = audit.interval_needed_s(cues.interval_s)
-    return not (failed and placer.mends(failed, f"{REMEDIES[failed.name]} Redo begins again."))
+    return not (failed and placer.mends(failed, f"{REMEDIES[failed.id]} Redo begins again."))
 
 
 def _missed_placing(weight: Weight, found_g: float, slip: str) -> Prompt:

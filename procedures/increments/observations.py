@@ -1,6 +1,6 @@
 """The readings of a series of increments."""
 
-from labctl.bench import Frozen, Observation
+from labctl.bench import Frozen, Observation, stored_as
 
 
 class Rest(Frozen):
@@ -12,6 +12,7 @@ class Rest(Frozen):
     u_drift_mm_s: float
 
 
+@stored_as("Start")
 class Start(Observation):
     """The settled level before the first weight. A series that is begun again has a new one.
 
@@ -23,6 +24,7 @@ class Start(Observation):
     rest: Rest | None = None
 
 
+@stored_as("Increment")
 class Increment(Observation):
     """One more weight, and what the gauge showed before the next.
 
@@ -40,12 +42,14 @@ class Increment(Observation):
     trace_mm: tuple[float, ...] = ()
 
 
+@stored_as("Return")
 class Return(Observation):
     """The settled level once every weight is off again."""
 
     level_mm: float
 
 
+@stored_as("Alone")
 class Alone(Observation):
     """What one weight indicates by itself on the bare tare."""
 

@@ -2,9 +2,10 @@
 
 from typing import Literal
 
-from labctl.bench import Delivery, Observation
+from labctl.bench import Delivery, Observation, stored_as
 
 
+@stored_as("Run")
 class Run(Delivery):
     """`minutes_mm_h` is the gauge's own intensity in each whole minute of steady flow.
 

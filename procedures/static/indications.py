@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from labctl.bench import Observation, Position
+from labctl.bench import Observation, Position, stored_as
 
 Test = Literal["zero", "preload", "error", "eccentricity", "rising", "falling", "closure"]
 
 
+@stored_as("Indication")
 class Indication(Observation):
     """A settled reading. One with no load also serves as the zero of its neighbours.
 
@@ -32,6 +33,7 @@ class Indication(Observation):
         return self.nominal_g == 0 and self.zero_mm is None
 
 
+@stored_as("SetAside")
 class SetAside(Observation):
     """After a failed check, the readings at these journal `entries` were taken again."""
 

@@ -24,7 +24,7 @@ def check_and_mend(bench: Bench, plan: StaticPlan, placer: Placer, weigher: Weig
             further = 0
         else:
             kept.add(failed.check.name)
-            if failed.check.name == "weights":
+            if failed.check.id == "weights":
                 return
             weigher.weigh("zero", Load())
 

@@ -1,6 +1,6 @@
 """What is kept of a step response test."""
 
-from labctl.bench import Frozen, Observation
+from labctl.bench import Frozen, Observation, stored_as
 
 
 class Weighed(Frozen):
@@ -20,6 +20,7 @@ class Switched(Frozen):
     u_s: float = 0.0
 
 
+@stored_as("Pulse")
 class Pulse(Observation):
     """The gauge's intensity while a flow of the nominal `intensity_mm_h` came and went.
 

@@ -2,12 +2,13 @@
 
 from typing import Literal
 
-from labctl.bench import Observation, TipRun
+from labctl.bench import Observation, TipRun, stored_as
 
 Side = Literal["left", "right"]
 SIDES: tuple[Side, Side] = ("left", "right")
 
 
+@stored_as("SidedRun")
 class SidedRun(TipRun):
     """With the bucket that the operator saw under the funnel, before the flow and after it."""
 

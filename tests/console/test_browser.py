@@ -148,7 +148,7 @@ def test_a_static_calibration_from_the_start_page_to_the_certificate(page, contr
     assert CUSTOMER in text and "SIMULATED" in text
 
     page.get_by_role("link", name="Replay").click()
-    expect(page.get_by_text("Replays identically")).to_be_visible()
+    expect(page.get_by_text("It replays identically")).to_be_visible()
     button(page, "Next reading").click()
     expect(page.locator("#taken")).to_contain_text("✓")
     page.get_by_role("slider").press("End")

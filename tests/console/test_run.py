@@ -144,7 +144,7 @@ def test_a_laboratorys_own_procedure_goes_through_every_screen(
     for path, expected in {
         "": "Drift mm/h",
         "/points/1": "rise_mm",
-        "/replay": "Replays identically",
+        "/replay": "It replays identically",
         "/certificate": "of Drift (mm/h)",
     }.items():
         assert expected in words(client.get(f"/sessions/last{path}").text)

@@ -11,6 +11,8 @@ from labctl.journal.differences import first_difference
 from tests.commands import labctl
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/shown.json"))
+# Since 0.1.0 the drivers ask other things as they connect. The last session is unfinished.
+VERDICTS = {"0.1.0": ["re-evaluated"] * 5 + ["unchecked"], "0.2.0": ["identical"] * 9}
 LATE = ["--reason", "The example certificates may have run out since."]
 
 
@@ -36,15 +38,16 @@ def test_the_database_shows_what_it_showed(shown):
     assert item["calibrations"][0].items() >= shown["equipment"]["calibrations"][0].items()
 
 
-def test_its_sessions_replay(shown):
-    for session in shown["sessions"]:
-        assert labctl("replay", session["session"], "--json").json["identical"], session["session"]
+def test_its_sessions_replay(release, shown):
+    names = [session["session"] for session in shown["sessions"]]
+    verdicts = [labctl("replay", name, "--json").json["verdict"] for name in names]
+    assert verdicts == VERDICTS[release.name]
 
 
-def test_its_unfinished_session_resumes(shown):
+def test_its_unfinished_session_resumes(release, shown):
     assert shown["sessions"][-1]["status"] == "interrupted"
     assert labctl("resume", "last", *LATE, "--json").json["status"] == "complete"
-    assert labctl("replay", "last", "--json").json["identical"]
+    assert labctl("replay", "last", "--json").json["verdict"] == VERDICTS[release.name][0]
 
 
 def test_its_certificates_come_out_and_verify(shown):
@@ -55,7 +58,10 @@ def test_its_certificates_come_out_and_verify(shown):
 
 def test_its_bundle_imports_and_replays(release):
     assert labctl("import", release / "session.zip", "--db", "other.db").code == 0
-    assert labctl("replay", "last", "--db", "other.db", "--json").json["identical"]
+    assert (
+        labctl("replay", "last", "--db", "other.db", "--json").json["verdict"]
+        == VERDICTS[release.name][0]
+    )
 
 
 @pytest.mark.parametrize("procedure", EVERY_KIND_OF_STEP)

@@ -1,10 +1,11 @@
 """What is kept of each dose, and of the work around it."""
 
-from labctl.bench.observations import Observation
+from labctl.bench.observations import Observation, stored_as
 from labctl.frozen import Frozen
 from labctl.journal.prompts import Chore
 
 
+@stored_as("Delivery", by_toolkit=True)
 class Delivery(Observation):
     """Balance and gauge at rest, before and after one dose of the nominal `intensity_mm_h`.
 
@@ -26,6 +27,7 @@ class Delivery(Observation):
     timed_by_balance: bool = False
 
 
+@stored_as("ChoreDone", by_toolkit=True)
 class ChoreDone(Observation):
     """`day` is the local date, and `how` the operator's answer."""
 
@@ -34,6 +36,7 @@ class ChoreDone(Observation):
     how: str
 
 
+@stored_as("WaterTemperature", by_toolkit=True)
 class WaterTemperature(Observation):
     """As indicated by the bench's thermometer, or as typed in."""
 
@@ -41,6 +44,7 @@ class WaterTemperature(Observation):
     typed: bool = False
 
 
+@stored_as("SupplyMeasured", by_toolkit=True)
 class SupplyMeasured(Observation):
     """The sizes that the operator confirmed or typed in."""
 
@@ -48,12 +52,14 @@ class SupplyMeasured(Observation):
     vessel_mm: float
 
 
+@stored_as("DeadLoad", by_toolkit=True)
 class DeadLoad(Observation):
     """What the empty gauge weighs on the balance."""
 
     balance_g: float
 
 
+@stored_as("Dosed", by_toolkit=True)
 class Dosed(Observation):
     """A dose as set on the pump. `water_g` is what the balance saw, if it saw the end."""
 
@@ -62,6 +68,7 @@ class Dosed(Observation):
     water_g: float | None = None
 
 
+@stored_as("Blank", by_toolkit=True)
 class Blank(Observation):
     """The balance with the pump at rest, which shows evaporation.
 
@@ -73,6 +80,7 @@ class Blank(Observation):
     closing: bool = False
 
 
+@stored_as("GaugeBlank", by_toolkit=True)
 class GaugeBlank(Observation):
     """A bucket's level while no water came, which shows what evaporates from it."""
 
@@ -81,12 +89,14 @@ class GaugeBlank(Observation):
     closing: bool
 
 
+@stored_as("CoarseInterval", by_toolkit=True)
 class CoarseInterval(Observation):
     """The balance read water to a coarser scale interval than its finest."""
 
     resolution_g: float
 
 
+@stored_as("CheckWeighing", by_toolkit=True)
 class CheckWeighing(Observation):
     """What a weight added to the balance's indication, on top of its working load.
 
@@ -104,6 +114,7 @@ class Trace(Frozen):
     balance_g: tuple[float, ...]
 
 
+@stored_as("Loop", by_toolkit=True)
 class Loop(Observation):
     """The weighed supply while the pump fed it its own water, and if need be while it stood."""
 
@@ -114,15 +125,10 @@ class Loop(Observation):
     closing: bool
 
 
+@stored_as("Paired", by_toolkit=True)
 class Paired(Observation):
     """A dose that only this station pumped, and what its balance and gauge saw of it."""
 
     set_ml: float
     balance_g: float
     gauge_ml: float
-
-
-WATER_OBSERVATIONS: tuple[type[Observation], ...] = (
-    *(Delivery, ChoreDone, WaterTemperature, SupplyMeasured, DeadLoad, Dosed),
-    *(Blank, GaugeBlank, CoarseInterval, CheckWeighing, Loop, Paired),
-)

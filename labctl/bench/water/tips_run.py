@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import median
 from typing import Literal, NamedTuple
 
-from labctl.bench.observations import Observation
+from labctl.bench.observations import Observation, stored_as
 
 # In mean tips of water. Buckets may differ by half of that, and one count is never this near the
 # last, or this far from it. A count dated less well than `_BLURRED` marks no moment.
@@ -20,6 +20,7 @@ _MEAN_WITHIN = 0.04
 _SIPHON_STRETCHES = 8
 
 
+@stored_as("TipRun")
 class TipRun(Observation):
     """Each count came between its two `counts_s`; `weighings` are pairs of seconds and grams.
 

@@ -64,7 +64,7 @@ def test_what_can_be_mended_is_mended_and_done_again(scenario, name):
     run = calibrate("increments", scenario=scenario)
     assert any(text.startswith(f"Check failed: {name}.") for text in questions(run))
     assert all_passed(run) and is_right(run)
-    assert replay(run.name, run.records).difference is None
+    assert replay(run.name, run.records).identical
 
 
 def test_a_drying_tare_is_taken_out_of_amount_and_intensity():

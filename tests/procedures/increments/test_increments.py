@@ -75,7 +75,7 @@ def test_the_demo_finds_the_hidden_error_and_replays(demo):
     assert intensity["reference_mm_h"] == approx(600 / G_PER_MM)
     assert intensity["error_mm_h"] == approx(0.15, abs=intensity["U_mm_h"])
     assert not demo.result.warnings
-    assert replay(demo.name, demo.records).difference is None
+    assert replay(demo.name, demo.records).identical
 
 
 def test_the_default_rate_is_twice_the_threshold_or_more(demo):
@@ -125,7 +125,7 @@ def test_a_broken_series_is_done_again_whole():
     run = calibrate("increments", weights(10, 10, 10), QUIET, interfere=stop)
     assert run.stopped
     assert len(run.resume().points) == 3 and holds_the_truth(run)
-    assert replay(run.name, run.records).difference is None
+    assert replay(run.name, run.records).identical
 
 
 def test_a_placing_too_late_to_settle_gives_no_amount():

@@ -105,7 +105,7 @@ def test_what_can_be_mended_is_mended_and_done_again(fault, name, words):
     assert not failed(run) and is_right(run) and max(p["U_g"] for p in run.points) < 0.7
     assert min(point["placings"] for point in run.points) == 3
     assert any("set aside" in line and words in line for line in run.result.statements)
-    assert replay(run.name, run.records).difference is None
+    assert replay(run.name, run.records).identical
 
 
 def test_swapped_twins_are_put_right():

@@ -172,7 +172,7 @@ def test_a_run_stopped_in_every_step_gives_the_same_result(moment):
     assert [point["placings"] for point in run.points] == [1, 1, 2]
     assert errors(run) == approx(errors(unbroken), abs=1e-9)
     assert run.result.details["reversibility"] == unbroken.result.details["reversibility"]
-    assert replay(run.name, run.records).difference is None
+    assert replay(run.name, run.records).identical
 
 
 @pytest.mark.parametrize(

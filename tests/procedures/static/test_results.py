@@ -98,7 +98,7 @@ def test_an_unmeasured_rim_gets_the_factor_of_its_rectangle_which_monte_carlo_va
 
 
 def test_the_session_replays(default):
-    assert replay(default.name, default.records).difference is None
+    assert replay(default.name, default.records).identical
 
 
 def test_a_gain_error_of_two_in_ten_thousand_is_found():
