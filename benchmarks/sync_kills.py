@@ -15,9 +15,9 @@ from benchmarks.harness.benches import calibrate
 from benchmarks.harness.copies import copy_session
 from benchmarks.harness.plans import SHORT_STATIC
 from benchmarks.harness.servers import own_server
-from labctl.bench.setup import Job
 from labctl.certificates import Files, fetch, issue, issued
 from labctl.certificates.store import series_end, verify_certificates
+from labctl.framework.setup import Job
 from labctl.records import Records
 from labctl.records.address import parse_url
 from labctl.records.database import ServerLost

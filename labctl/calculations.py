@@ -10,17 +10,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from labctl.errors import InputError
-from labctl.files.added_columns import check_target
+from labctl.field.correcting import correct_file
+from labctl.field.readings import EMPTYING_MM
+from labctl.field.series import CorrectedSeries, Kind
+from labctl.field.tips import SingleTips
 from labctl.files.budget_file import evaluate_budget as budget
-from labctl.files.field_data import correct_file
 from labctl.files.rim_points import load_rim as rim
 from labctl.files.stated_results import read_points, read_results, read_stability
+from labctl.files.tables.added_columns import check_target
 from labctl.files.text import blaming
 from labctl.metrology import comparison
 from labctl.metrology.error_curves import ErrorCurve, fit_errors, interpolate_errors
-from labctl.metrology.field import EMPTYING_MM
-from labctl.metrology.field_series import CorrectedSeries, Kind
-from labctl.metrology.field_tips import SingleTips
 
 if TYPE_CHECKING:  # only correct needs the records, which are slow to load
     from labctl.records.address import Location

@@ -4,8 +4,8 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-from labctl.bench.procedure import Procedure, find_procedure
 from labctl.files.moved import EXAMPLES_FOLDER
+from labctl.framework.procedure import Procedure, find_procedure
 from labctl.journal.recorder import local_now
 from labctl.reports.tables import file_stem
 from labctl.settings.plugins import procedure_names

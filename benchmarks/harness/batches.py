@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from labctl.bench.procedure import find_procedure
+from labctl.framework.procedure import find_procedure
 from labctl.journal.inbox import Inbox
 from labctl.records import Records
 from labctl.runner.batch import resume_batch, run_batch

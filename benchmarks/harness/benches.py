@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from functools import cache
 
-from labctl.bench.procedure import find_procedure
-from labctl.bench.setup import Job
 from labctl.errors import RunStopped
+from labctl.framework.procedure import find_procedure
+from labctl.framework.setup import Job
 from labctl.journal.inbox import Inbox
 from labctl.records import Records
 from labctl.runner.history import History

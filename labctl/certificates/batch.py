@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 
 from labctl.certificates import review, store
-from labctl.certificates.content import gather
+from labctl.certificates.content.gathering import gather
 from labctl.certificates.files import Files
 from labctl.certificates.particulars import Particulars
 from labctl.errors import InputError

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from labctl.certificates import store
-from labctl.certificates.calibration import Calibration
-from labctl.certificates.content import Content
+from labctl.certificates.content.calibration import Calibration
+from labctl.certificates.content.gathering import Content
 from labctl.records import Records
 
 # The clocks of two sound PCs may differ by this much.

@@ -7,20 +7,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from labctl.bench.setup import LONGEST_TEXT
 from labctl.certificates import review, store
-from labctl.certificates.content import Amendment, Content, gather, is_same_gauge
+from labctl.certificates.content.gathering import Amendment, Content, gather, is_same_gauge
 from labctl.certificates.files import Files
 from labctl.certificates.particulars import Particulars
 from labctl.certificates.signatures.keys import SigningKey
 from labctl.certificates.store import Issued
 from labctl.certificates.text import code_point, printable
 from labctl.errors import InputError, StorageError
+from labctl.framework.setup import LONGEST_TEXT
 from labctl.languages import Translator
 from labctl.records import Records, Session
 
 if TYPE_CHECKING:
-    from labctl.certificates.pdf import Typesetter
+    from labctl.certificates.pdf.typesetting import Typesetter
 
 _NAMES_OF_PARTICULARS = {
     "customer": "the customer's name",
@@ -111,17 +111,17 @@ class _Prepared:
 
     @cached_property
     def translate(self) -> Translator:
-        from labctl.certificates.translating import translator_for
+        from labctl.certificates.content.translating import translator_for
 
         return translator_for(self.content)
 
     def typesetter(self) -> "Typesetter":
-        from labctl.certificates.pdf import Typesetter
+        from labctl.certificates.pdf.typesetting import Typesetter
 
         return Typesetter(self.content, self.logo, f"{self.stem}.xml", self.translate)
 
     def files(self, key: SigningKey | None = None) -> Files:
-        from labctl.certificates.dcc import digital_certificate
+        from labctl.certificates.dcc.document import digital_certificate
 
         content, typesetter = self.content, self.typesetter()
         warnings = list(self.warnings)
@@ -145,7 +145,7 @@ class _Prepared:
 def _prepare(
     records: Records, session: str, particulars: Particulars | None, replaces: str, reason: str
 ) -> _Prepared:
-    from labctl.certificates.artwork import load_logo
+    from labctl.certificates.pdf.artwork import load_logo
 
     stored, reason = records.load(session), _short_text(reason, "The reason")
     if reason and not replaces:

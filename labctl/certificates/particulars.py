@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, StringConstraints, model_validator
 
-from labctl.bench.setup import LONGEST_TEXT
+from labctl.framework.setup import LONGEST_TEXT
 from labctl.frozen import Frozen
 from labctl.languages import ENGLISH, languages
 from labctl.settings.bench_file import Laboratory

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from labctl.accounts.reviews import approvals_lacking
 from labctl.certificates import dates
-from labctl.certificates.calibration import Calibration
-from labctl.certificates.capability import units_of_uncertainties
-from labctl.certificates.content import Content
-from labctl.certificates.traceability import standards
+from labctl.certificates.content.calibration import Calibration
+from labctl.certificates.content.capability import units_of_uncertainties
+from labctl.certificates.content.gathering import Content
+from labctl.certificates.content.traceability import standards
 from labctl.records import Records
 from labctl.records.verify import verify
 from labctl.results import listed

@@ -8,8 +8,8 @@ import typer
 from labctl.cli.options import AsJson, BenchFile, ScenarioFile, Seed, Simulate, Speed
 
 if TYPE_CHECKING:
-    from labctl.runner.survey import Health
-    from labctl.runner.weighing_cycle import Cycle
+    from labctl.discovery.survey import Health
+    from labctl.discovery.weighing_cycle import Cycle
 
 commands = typer.Typer()
 
@@ -96,12 +96,12 @@ def check(
     from dataclasses import asdict
 
     from labctl.cli.output import print_json, say, tell
+    from labctl.discovery.recording import recording_to
+    from labctl.discovery.survey import replaying, surveying
+    from labctl.discovery.weighing_cycle import measure_cycle
     from labctl.errors import InputError
     from labctl.results import SIMULATED
     from labctl.runner.batch_request import survey_request
-    from labctl.runner.recording import recording_to
-    from labctl.runner.survey import replaying, surveying
-    from labctl.runner.weighing_cycle import measure_cycle
 
     if replay and (bench or station or record or simulate or scenario or seed is not None):
         raise InputError("--replay takes its bench from the recording, so it stands alone.")
@@ -154,8 +154,8 @@ def monitor(
     from contextlib import suppress
 
     from labctl.cli.output import print_json, say
+    from labctl.discovery.survey import surveying
     from labctl.runner.batch_request import survey_request
-    from labctl.runner.survey import surveying
 
     count = count or (1 if as_json else None)
     speed = speed or (1.0 if simulate and not count else None)
@@ -187,7 +187,7 @@ def _identify(names: list[str], as_json: bool) -> bool:
     import tomlkit
 
     from labctl.cli.output import print_json, say, tell
-    from labctl.runner.identify import identify
+    from labctl.discovery.search import identify
 
     if not as_json:
         tell("Asking. A port on which nothing answers takes about a minute.")

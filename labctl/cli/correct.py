@@ -49,7 +49,7 @@ def correct(
     """Apply a session's calibration to field readings."""
     from labctl import calculations
     from labctl.cli.presenting import check_plot, present
-    from labctl.reports.field import field_summary
+    from labctl.field.report import field_summary
 
     check_plot(plot, file, *([db] if isinstance(db, Path) else []))
     series = calculations.correct(

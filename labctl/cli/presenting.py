@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from labctl.cli.output import print_json, print_table, say, say_wrapped, warn
-from labctl.files.added_columns import check_target
+from labctl.files.tables.added_columns import check_target
 from labctl.reports.summary import Summary
 
 

@@ -46,13 +46,13 @@ def demo(
     as_json: AsJson = False,
 ) -> None:
     """Do a whole calibration on the simulated bench, up to its certificate."""
-    from labctl.bench.procedure import find_procedure
-    from labctl.bench.setup import Job
     from labctl.certificates import issue
     from labctl.cli.output import warn
     from labctl.cli.results import show_session, tell_written
     from labctl.cli.terminal import Terminal
     from labctl.files import parse_toml
+    from labctl.framework.procedure import find_procedure
+    from labctl.framework.setup import Job
     from labctl.journal.inbox import Inbox
     from labctl.records import Records
     from labctl.runner import run as runner
@@ -119,10 +119,10 @@ def run(
     """Calibrate a gauge, or several at once."""
     from dataclasses import replace
 
-    from labctl.bench.setup import Job
     from labctl.cli.alarms import ending_with
     from labctl.cli.results import show_session
     from labctl.cli.terminal import Terminal
+    from labctl.framework.setup import Job
     from labctl.journal.inbox import Inbox
     from labctl.records import Records
     from labctl.runner import run as runner

@@ -15,6 +15,7 @@ from labctl.console.trainer import Trainer
 from labctl.console.uploads import Uploads
 from labctl.console.waiting import WaitingSessions
 from labctl.console.workspace import Workspace
+from labctl.discovery.survey import surveying
 from labctl.errors import InputError, LabctlError
 from labctl.journal.events import Ended, Started
 from labctl.records import Session
@@ -23,7 +24,6 @@ from labctl.runner import run as runner
 from labctl.runner.batch import resume_batch, run_batch
 from labctl.runner.history import History
 from labctl.runner.request import Request
-from labctl.runner.survey import surveying
 from labctl.sync import sync_after_session
 
 

@@ -11,12 +11,12 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from drivers.errors import InstrumentError
+from labctl.discovery.survey import Health, Survey, surveying
 from labctl.errors import LabctlError
 from labctl.journal.inbox import Inbox
 from labctl.journal.tape import Stopped
 from labctl.runner.request import Request
 from labctl.runner.surroundings import bench_is_awaited
-from labctl.runner.survey import Health, Survey, surveying
 
 _UNWATCHED_S = 5.0
 _CHECK_EVERY_S = 0.5

@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from labctl.bench.plan import Plan
-from labctl.bench.procedure import find_procedure
 from labctl.errors import InputError
 from labctl.files import parse_toml
+from labctl.framework.plan import Plan
+from labctl.framework.procedure import find_procedure
 from labctl.reports.tables import file_stem
 from labctl.runner.request import load_plan
 from labctl.settings.editing import Document

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from labctl.bench.plan import Plan
-from labctl.bench.procedure import Procedure, find_procedure
 from labctl.console.plan_folder import PlanFolder
 from labctl.errors import InputError
+from labctl.framework.plan import Plan
+from labctl.framework.procedure import Procedure, find_procedure
 from labctl.records import Records, Session
 from labctl.records.address import Server
 from labctl.records.membership import membership

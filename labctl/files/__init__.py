@@ -1,6 +1,6 @@
 """The one reader for the tables and TOML files that people save."""
 
 from labctl.files.documents import load_toml, parse_toml, validate
-from labctl.files.table import InputTable, read_table, understanding
+from labctl.files.tables.table import InputTable, read_table, understanding
 
 __all__ = ["InputTable", "load_toml", "parse_toml", "read_table", "understanding", "validate"]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from labctl.files.table import read_table
+from labctl.files.tables.table import read_table
 from labctl.files.text import blaming
 from labctl.metrology.rim import U_MACHINE_MM, Rim, measure_rim
 

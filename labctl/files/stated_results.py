@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from labctl.errors import InputError
-from labctl.files.table import InputTable, read_table
+from labctl.files.tables.table import InputTable, read_table
 from labctl.files.text import quoted
 from labctl.metrology.arrays import Floats
 from labctl.metrology.error_curves import CalibrationPoints

@@ -9,7 +9,7 @@ from pydantic import ConfigDict
 
 from labctl.errors import InputError
 from labctl.files import InputTable, load_toml, read_table
-from labctl.files.headings import parse_heading
+from labctl.files.tables.headings import parse_heading
 from labctl.frozen import Frozen
 from labctl.metrology.equipment import Quantity
 from labctl.register.dates import read_dates

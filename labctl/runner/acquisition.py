@@ -6,14 +6,14 @@ from typing import Any, Self, cast
 
 from drivers.errors import InstrumentError, NoReply, PortError, Restarted
 from drivers.roles import Balance, Gauge, Identity
-from labctl.bench.bench import Bench
-from labctl.bench.instruments import Instruments
-from labctl.bench.observations import Room
-from labctl.bench.procedure import Procedure
-from labctl.bench.room import ROOM_ROLES
-from labctl.bench.setup import Setup
-from labctl.bench.steps import Progress
 from labctl.errors import InputError
+from labctl.framework.bench import Bench
+from labctl.framework.instruments import Instruments
+from labctl.framework.observations import Room
+from labctl.framework.procedure import Procedure
+from labctl.framework.room import ROOM_ROLES
+from labctl.framework.setup import Setup
+from labctl.framework.steps import Progress
 from labctl.journal.tape import Stopped, Tape, TimeLost
 from labctl.records.entries import Kind
 from labctl.runner.history import Header, History, gap_in_words

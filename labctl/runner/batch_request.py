@@ -4,8 +4,8 @@ import secrets
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from labctl.bench.setup import Job
 from labctl.errors import InputError
+from labctl.framework.setup import Job
 from labctl.runner.request import Request, Simulation, bench_request, load_plan
 from labctl.settings.bench_file import BenchSettings
 from labctl.settings.instruments import DEFAULT_BENCH_FILE, load_benches

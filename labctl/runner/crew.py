@@ -10,13 +10,13 @@ from functools import partial
 from typing import Self
 
 from labctl.bench import WaterPlan
-from labctl.bench.water.pairing import PAIRING
 from labctl.errors import InputError, LabctlError, RunStopped
 from labctl.journal.arbiter import Loans, SharedPort
 from labctl.journal.events import Ended, Event, Prompted, TurnEnded
 from labctl.journal.inbox import Inbox
 from labctl.journal.prompts import Prompt
 from labctl.journal.tape import Surroundings
+from labctl.methods.water.pairing import PAIRING
 from labctl.records import Session
 from labctl.runner.prompt_queue import PromptQueue
 from labctl.runner.segment import LiveSegment

@@ -4,8 +4,8 @@ from collections.abc import Collection
 from itertools import groupby
 
 from drivers.roles import Identity
-from labctl.bench.setup import Setup
-from labctl.bench.steps import Outline
+from labctl.framework.setup import Setup
+from labctl.framework.steps import Outline
 from labctl.journal.recorder import local_now
 from labctl.reports.times import duration
 from labctl.runner.acquisition import roles_used

@@ -7,11 +7,11 @@ from typing import Any
 
 from pydantic import AwareDatetime, JsonValue
 
-from labctl.bench.observations import Evidence, Observation
-from labctl.bench.plan import STORED
-from labctl.bench.procedure import Procedure, find_procedure
-from labctl.bench.setup import Job, Setup
 from labctl.errors import InputError
+from labctl.framework.observations import Evidence, Observation
+from labctl.framework.plan import STORED
+from labctl.framework.procedure import Procedure, find_procedure
+from labctl.framework.setup import Job, Setup
 from labctl.frozen import Frozen
 from labctl.metrology.equipment import Equipment
 from labctl.records import Records

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from labctl.bench.plan import Plan
-from labctl.bench.procedure import find_procedure
-from labctl.bench.setup import Job
 from labctl.errors import InputError
 from labctl.files import load_toml, parse_toml
+from labctl.framework.plan import Plan
+from labctl.framework.procedure import find_procedure
+from labctl.framework.setup import Job
 from labctl.settings.bench_file import BenchSettings
 from labctl.settings.instruments import load_bench
 from labctl.simulation import Scenario

@@ -4,8 +4,8 @@ import secrets
 from collections.abc import Callable
 from datetime import datetime
 
-from labctl.bench.setup import EDITION
 from labctl.errors import InputError
+from labctl.framework.setup import EDITION
 from labctl.journal.events import Listener, ignore
 from labctl.journal.inbox import Inbox
 from labctl.journal.recorder import local_now

@@ -10,8 +10,8 @@ from typing import Self
 
 from drivers.errors import InstrumentError
 from labctl import __version__
-from labctl.bench.setup import LONGEST_TEXT, Setup
 from labctl.errors import InputError, LabctlError, RunStopped, UnfitEquipment, why_not_utf_8
+from labctl.framework.setup import LONGEST_TEXT, Setup
 from labctl.journal.arbiter import Loans
 from labctl.journal.events import Event, Listener, PumpChanged, Started, Warned
 from labctl.journal.inbox import Inbox

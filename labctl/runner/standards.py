@@ -4,10 +4,10 @@ import datetime
 from collections import Counter
 from collections.abc import Iterator
 
-from labctl.bench.plan import Plan
-from labctl.bench.setup import Setup
-from labctl.bench.steps import Outline
 from labctl.errors import InputError
+from labctl.framework.plan import Plan
+from labctl.framework.setup import Setup
+from labctl.framework.steps import Outline
 from labctl.metrology.equipment import CalibratedInstrument, Certificate, Equipment
 from labctl.records import Records
 from labctl.register import store

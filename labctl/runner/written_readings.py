@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from labctl.bench.observations import Evidence
-from labctl.bench.procedure import find_procedure
-from labctl.bench.setup import EDITION, Setup
-from labctl.bench.worksheet import Worksheet
 from labctl.errors import InputError
+from labctl.framework.observations import Evidence
+from labctl.framework.procedure import find_procedure
+from labctl.framework.setup import EDITION, Setup
+from labctl.framework.worksheet import Worksheet
 from labctl.journal.recorder import local_now
 from labctl.metrology.equipment import Equipment
 from labctl.records import Records

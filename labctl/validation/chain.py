@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from labctl.bench.procedure import find_procedure
-from labctl.bench.setup import Job
 from labctl.certificates import issue
 from labctl.certificates.store import verify_certificates
 from labctl.exchange import export_session, import_bundle
+from labctl.framework.procedure import find_procedure
+from labctl.framework.setup import Job
 from labctl.records import Records, schema
 from labctl.records.verify import verify
 from labctl.runner.replay import replay

@@ -12,7 +12,7 @@ def _quick(mocker):
     """Argon2 is slow on purpose and drawing by nature. One test has the real parameters."""
     mocker.patch("labctl.accounts.passwords._HASHER", PasswordHasher(1, 8, 1))
     svg = b'<svg xmlns="http://www.w3.org/2000/svg" width="20" height="1"/>'
-    mocker.patch("labctl.certificates.artwork.plot", return_value=svg)
+    mocker.patch("labctl.certificates.pdf.artwork.plot", return_value=svg)
 
 
 @pytest.fixture

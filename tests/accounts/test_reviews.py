@@ -9,9 +9,9 @@ from benchmarks.harness.benches import calibrate
 from benchmarks.harness.plans import SHORT_STATIC
 from labctl.accounts import managing, reviews
 from labctl.accounts.reviews import State, take_step
-from labctl.bench.setup import Job
 from labctl.certificates import Particulars, issue, issued
 from labctl.errors import InputError, StorageError
+from labctl.framework.setup import Job
 from labctl.records import Records, schema
 from labctl.records.accounts_schema import audit
 from tests.accounts.staff import FOR_A_CUSTOMER, employ, labctl_as, on_sqlite

@@ -55,7 +55,7 @@ def after(_adjusted):
 def blank_plots(mocker):
     """Drawing takes most of the time, and tests of the bookkeeping do not look at it."""
     svg = b'<svg xmlns="http://www.w3.org/2000/svg" width="20" height="1"/>'
-    mocker.patch("labctl.certificates.artwork.plot", return_value=svg)
+    mocker.patch("labctl.certificates.pdf.artwork.plot", return_value=svg)
 
 
 @pytest.fixture(scope="package")

@@ -8,10 +8,10 @@ from datetime import UTC, datetime
 from lxml import etree
 from pypdf import PdfReader
 
-from labctl.bench.setup import Job
 from labctl.certificates import Particulars
-from labctl.certificates.content import gather
-from labctl.certificates.dcc import digital_certificate
+from labctl.certificates.content.gathering import gather
+from labctl.certificates.dcc.document import digital_certificate
+from labctl.framework.setup import Job
 
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 JOB = Job(

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from benchmarks.harness.benches import calibrate
 from benchmarks.harness.plans import SHORT_INTENSITY
 from labctl.certificates import Particulars, draft
-from labctl.certificates.capability import Floors
+from labctl.certificates.content.capability import Floors
 from labctl.reports.tables import stated_rows
 from labctl.results import Column, Figure, Result, Series, Slope, Table
 from labctl.settings.bench_file import Capability, Laboratory

@@ -5,7 +5,7 @@ import pytest
 from benchmarks.harness.benches import calibrate
 from benchmarks.harness.plans import SHORT_STATIC
 from labctl.certificates import Tolerance
-from labctl.certificates.conformity import decide, judge
+from labctl.certificates.content.conformity import decide, judge
 from labctl.errors import InputError
 from tests.certificates.reading import dcc_of
 

@@ -12,12 +12,12 @@ from PIL import Image
 
 from benchmarks.harness.benches import calibrate
 from benchmarks.harness.plans import SHORT_STATIC
-from labctl.bench.setup import Job
 from labctl.certificates import Particulars, Tolerance, draft, issue
-from labctl.certificates.artwork import load_logo
-from labctl.certificates.elements import name
+from labctl.certificates.dcc.elements import name
+from labctl.certificates.pdf.artwork import load_logo
 from labctl.certificates.text import printable
 from labctl.errors import InputError
+from labctl.framework.setup import Job
 from labctl.metrology.equipment import Certificate, Equipment
 from labctl.settings.bench_file import Laboratory
 from labctl.simulation import Scenario, default_settings

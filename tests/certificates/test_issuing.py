@@ -7,11 +7,11 @@ from sqlalchemy import text
 
 from benchmarks.harness.benches import calibrate
 from benchmarks.harness.plans import SHORT_STATIC
-from labctl.bench.setup import Setup
 from labctl.certificates import Particulars, draft, fetch, issue, issued, store
 from labctl.certificates.issuing import preview
 from labctl.certificates.store import resting_on, verify_certificates
 from labctl.errors import InputError, StorageError
+from labctl.framework.setup import Setup
 from labctl.journal.events import Taken
 from labctl.settings.bench_file import Laboratory
 from tests.certificates.reading import JOB, Dcc, Pdf, assert_stated

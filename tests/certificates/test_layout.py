@@ -6,8 +6,8 @@ from importlib.resources import files
 
 from benchmarks.harness.benches import calibrate
 from labctl.certificates import Particulars, draft
-from labctl.certificates.content import gather
-from labctl.certificates.layout import document
+from labctl.certificates.content.gathering import gather
+from labctl.certificates.pdf.layout import document
 from labctl.certificates.text import Verbatim
 from tests.certificates.reading import JOB, Dcc, Pdf
 

@@ -1,7 +1,7 @@
 import pytest
 
-from labctl.certificates.dcc_tables import table_list
-from labctl.certificates.units import digital_unit
+from labctl.certificates.dcc.tables import table_list
+from labctl.certificates.dcc.units import digital_unit
 from labctl.results import Column, Result, Table
 
 

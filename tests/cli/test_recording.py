@@ -10,8 +10,8 @@ from benchmarks.harness.any_gauge import SINCE_LAST, WIRES
 from benchmarks.harness.plans import as_toml
 from benchmarks.harness.rigs import INSTRUMENTS, scenario_with
 from benchmarks.harness.served import served
-from labctl.runner.recording import as_bytes, as_readable
-from labctl.runner.survey import Survey, replaying
+from labctl.discovery.recording import as_bytes, as_readable
+from labctl.discovery.survey import Survey, replaying
 from tests.commands import labctl
 
 BY_HAND = """\

@@ -31,7 +31,7 @@ def run(here):
 
 def test_a_batch_goes_to_its_certificates(run, here, mocker):
     svg = b'<svg xmlns="http://www.w3.org/2000/svg" width="20" height="1"/>'
-    mocker.patch("labctl.certificates.artwork.plot", return_value=svg)
+    mocker.patch("labctl.certificates.pdf.artwork.plot", return_value=svg)
     scenario = "[[stations]]\n[[stations]]\ngauge = { gain_error = 0.04 }\n"
     (here / "scenario.toml").write_text(scenario, encoding="utf-8")
     options = ["--scenario", "scenario.toml", "--at", "B.item=INV-7", "--json"]

@@ -20,7 +20,7 @@ from benchmarks.harness.consoles import (
     slow_down_at,
 )
 from benchmarks.harness.plans import SHORT_STATIC
-from labctl.bench.setup import Job
+from labctl.framework.setup import Job
 from labctl.journal.events import Prompted
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs a browser: `chromium` is not on PATH")

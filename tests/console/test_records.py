@@ -12,8 +12,8 @@ from benchmarks.harness.benches import calibrate
 from benchmarks.harness.consoles import controller_here, words
 from benchmarks.harness.plans import SHORT_STATIC
 from labctl import certificates
-from labctl.bench.setup import Job
 from labctl.console.paging import page_of
+from labctl.framework.setup import Job
 
 MARKUP = "<img src=x onerror=alert(1)>'\"{{7*7}}"
 PARTICULARS = {"customer": "Águas do Norte", "customer_address": "1 Road", "issued_by": "A. Tester"}

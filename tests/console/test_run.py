@@ -19,8 +19,8 @@ from benchmarks.harness.consoles import (
     words,
     write_plans,
 )
-from labctl.bench.observations import Room
-from labctl.bench.procedure import find_procedure
+from labctl.framework.observations import Room
+from labctl.framework.procedure import find_procedure
 from labctl.runner.history import History
 from tests.test_own_procedure import install
 

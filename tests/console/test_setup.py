@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.harness.consoles import client_of, controller_here, faults_in, form_in
 from drivers.roles import Identity
-from labctl.runner.identify import Finding
+from labctl.discovery.search import Finding
 from labctl.settings.instruments import load_benches
 from tests.commands import labctl
 

@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.harness.benches import calibrate
 from benchmarks.harness.plans import SHORT_STATIC
-from labctl.bench.setup import Job
+from labctl.framework.setup import Job
 from labctl.journal.events import Taken
 from labctl.records import Records
 from tests.commands import labctl

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from labctl.files.field_data import correct_file
+from labctl.field.correcting import correct_file
 from labctl.results import Correction
 
 SAMPLES = Path(__file__).with_name("samples")

@@ -13,7 +13,7 @@ from pytest import approx
 
 from labctl.errors import InputError
 from labctl.files import read_table
-from labctl.files.numerals import parse_number
+from labctl.files.tables.numerals import parse_number
 
 NAMES = ["Zürich", "a, b; c", 'the "old" one']
 LOADS_G = [200.0, 12345.5, 1000.0]

@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from labctl.errors import InputError
-from labctl.files.sheets import TextSheet
-from labctl.files.stamps import coded_times, settle_dates
-from labctl.files.text_file import TextFile, split_lines
+from labctl.files.tables.sheets import TextSheet
+from labctl.files.tables.stamps import coded_times, settle_dates
+from labctl.files.tables.text_file import TextFile, split_lines
 from tests.files.loggers import corrected
 
 FORMS = [

@@ -6,7 +6,8 @@ import pytest
 from pytest import approx
 
 from labctl.errors import InputError
-from labctl.files import read_table, sheets
+from labctl.files import read_table
+from labctl.files.tables import sheets
 
 
 @pytest.fixture

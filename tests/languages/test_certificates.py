@@ -12,10 +12,11 @@ import pytest
 
 from benchmarks.harness.benches import calibrate
 from benchmarks.harness.plans import EVERY_KIND_OF_STEP, SHORT_INTENSITY, SHORT_STATIC
-from labctl.certificates import Particulars, Tolerance, artwork, draft, layout, review
-from labctl.certificates.content import Amendment, gather
-from labctl.certificates.dcc import digital_certificate
-from labctl.certificates.translating import translated, translated_figure, translator_for
+from labctl.certificates import Particulars, Tolerance, draft, review
+from labctl.certificates.content.gathering import Amendment, gather
+from labctl.certificates.content.translating import translated, translated_figure, translator_for
+from labctl.certificates.dcc.document import digital_certificate
+from labctl.certificates.pdf import artwork, layout
 from labctl.languages import languages
 from labctl.records import Records
 from labctl.results import Figure, Series
@@ -201,7 +202,7 @@ def test_the_command_issues_a_german_certificate_that_verifies(session):
 
 @pytest.mark.usefixtures("blank_plots")
 def test_the_signatory_is_told_what_is_printed_in_english(run_of, mocker):
-    mocker.patch("labctl.certificates.wording.remarks", return_value=["A cat ate 1.5 g."])
+    mocker.patch("labctl.certificates.content.wording.remarks", return_value=["A cat ate 1.5 g."])
     run = run_of("increments")
     files = draft(run.records, run.name, Particulars(language="pt", annex=False))
     assert (

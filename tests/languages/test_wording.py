@@ -13,12 +13,17 @@ WORDING = (
     "procedures/reporting.py",
     *(f"procedures/**/{name}.py" for name in ("wording", "warnings", "checks", "classes")),
     *(f"procedures/**/{name}.py" for name in ("evaluate", "findings", "report", "tables")),
-    *(f"labctl/bench/{name}.py" for name in ("conditions", "orifice")),
-    *(f"labctl/bench/water/{name}.py" for name in ("checks", "interlocks", "tips_wording")),
-    *(f"labctl/bench/water/{name}.py" for name in ("metered_water", "weighed_water")),
-    *(f"labctl/certificates/{name}.py" for name in ("wording", "cover", "layout", "annex")),
-    *(f"labctl/certificates/{name}.py" for name in ("conformity", "traceability", "capability")),
-    *(f"labctl/certificates/{name}.py" for name in ("dcc", "dcc_results")),
+    *(
+        "labctl/framework/conditions.py",
+        "labctl/methods/orifice.py",
+        "labctl/methods/tips/wording.py",
+    ),
+    *(f"labctl/methods/water/{name}.py" for name in ("checks", "interlocks")),
+    *(f"labctl/methods/water/{name}.py" for name in ("metered_water", "weighed_water")),
+    *(f"labctl/certificates/content/{name}.py" for name in ("wording", "annex", "conformity")),
+    *(f"labctl/certificates/content/{name}.py" for name in ("traceability", "capability")),
+    *(f"labctl/certificates/pdf/{name}.py" for name in ("cover", "layout")),
+    *(f"labctl/certificates/dcc/{name}.py" for name in ("document", "results")),
 )
 # Functions and variables whose words go to the operator, a CSV file or --json only.
 ELSEWHERE = {"conventions", "convention", "remedy", "REMEDIES", "_details"}

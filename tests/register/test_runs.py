@@ -6,10 +6,10 @@ import pytest
 
 from benchmarks.harness.benches import calibrate
 from benchmarks.harness.plans import SHORT_STATIC
-from labctl.bench.plan import Plan
-from labctl.bench.setup import Job
 from labctl.certificates import issue
 from labctl.errors import InputError, UnfitEquipment
+from labctl.framework.plan import Plan
+from labctl.framework.setup import Job
 from labctl.records import Records
 from labctl.runner.replay import replay
 from labctl.runner.standards import equipment_for

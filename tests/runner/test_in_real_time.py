@@ -14,9 +14,9 @@ import pytest
 from benchmarks.harness.consoles import PATIENCE_S, eventually
 from benchmarks.harness.plans import SHORT_INTENSITY, SHORT_STATIC
 from benchmarks.harness.served import served
-from labctl.bench.procedure import find_procedure
 from labctl.cli.terminal import Terminal
 from labctl.errors import RunStopped
+from labctl.framework.procedure import find_procedure
 from labctl.journal.events import Prompted, PumpChanged, Taken, Warned
 from labctl.journal.inbox import Inbox
 from labctl.journal.prompts import Answer

@@ -9,11 +9,11 @@ from benchmarks.harness.benches import calibrate
 from benchmarks.harness.plans import SHORT_STATIC
 from drivers.errors import PortError
 from drivers.ports import LineSettings
+from labctl.discovery.survey import surveying
 from labctl.journal.events import Answered, Prompted
 from labctl.journal.inbox import Inbox
 from labctl.journal.prompts import Answer, Load, NumberField, Prompt
 from labctl.runner.request import Request, Simulation
-from labctl.runner.survey import surveying
 from labctl.settings.bench_file import InstrumentSettings
 from labctl.simulation import (
     Scenario,

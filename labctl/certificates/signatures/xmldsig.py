@@ -11,7 +11,7 @@ from signxml.exceptions import InvalidSignature
 from signxml.signer import XMLSigner
 from signxml.verifier import SignatureConfiguration, XMLVerifier
 
-from labctl.certificates.elements import NAMESPACES, Element
+from labctl.certificates.dcc.elements import NAMESPACES, Element
 from labctl.certificates.signatures.claim import CHANGED, BrokenSignature, Claim
 from labctl.certificates.signatures.keys import SigningKey
 

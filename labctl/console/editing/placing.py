@@ -5,7 +5,7 @@ from pathlib import Path
 
 from labctl.console.editing.bench import STATION_ROLES, BenchForm, Slot
 from labctl.console.editing.keys import only
-from labctl.runner.identify import Finding
+from labctl.discovery.search import Finding
 
 _LINE = ("baud", "data_bits", "parity", "stop_bits", "handshake")
 _REGLO_CHANNELS = 4

@@ -9,7 +9,7 @@ from starlette.responses import JSONResponse, Response
 
 from labctl import certificates
 from labctl.certificates import Issued, Particulars, review
-from labctl.certificates.content import gather
+from labctl.certificates.content.gathering import gather
 from labctl.certificates.searching import address_of, customers, find_issued, waiting
 from labctl.certificates.signatures.keys import SigningKey
 from labctl.certificates.store import in_force

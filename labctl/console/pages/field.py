@@ -14,14 +14,14 @@ from labctl.console.editing.keys import Key
 from labctl.console.routing import Visit, page
 from labctl.console.uploads import as_sent
 from labctl.errors import InputError
-from labctl.files.body import blocks
-from labctl.files.header_search import find_header
-from labctl.files.sheets import read_sheets
-from labctl.metrology.field import EMPTYING_MM
-from labctl.metrology.field_series import Kind
+from labctl.field.readings import EMPTYING_MM
+from labctl.field.report import field_summary
+from labctl.field.series import Kind
+from labctl.files.tables.body import blocks
+from labctl.files.tables.header_search import find_header
+from labctl.files.tables.sheets import read_sheets
 from labctl.records.address import Server
 from labctl.records.searching import calibrations
-from labctl.reports.field import field_summary
 from labctl.reports.summary import Summary
 
 _ROWS_SHOWN = 6

@@ -7,17 +7,17 @@ from typing import Any
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
-from labctl.bench.plan import Plan
-from labctl.bench.procedure import Procedure
 from labctl.console.editing import fields
 from labctl.console.editing.keys import Keys, comments_of, explained, fitted, keys_of, only, without
 from labctl.console.editing.saving import save
 from labctl.console.plan_folder import owner_by_name
 from labctl.console.routing import Visit, go_to, page
 from labctl.console.workspace import procedures
+from labctl.discovery.preview import preview_as_configured, rehearse_uncertainties
 from labctl.errors import LabctlError
+from labctl.framework.plan import Plan
+from labctl.framework.procedure import Procedure
 from labctl.reports.tables import file_stem
-from labctl.runner.rehearsal import preview_as_configured, rehearse_uncertainties
 from labctl.runner.request import Request, Simulation, load_scenario
 from labctl.settings.editing import Document
 from labctl.starter import example_plans

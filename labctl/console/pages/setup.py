@@ -10,10 +10,10 @@ from labctl.console.editing.bench import BenchForm
 from labctl.console.editing.placing import place
 from labctl.console.editing.saving import save
 from labctl.console.routing import Visit, go_to, page
+from labctl.discovery.search import Finding, identify
 from labctl.errors import InputError
 from labctl.metrology.weights import mass_text
 from labctl.register.store import items
-from labctl.runner.identify import Finding, identify
 from labctl.settings.editing import Document
 
 _NEW_FILE = """\

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from starlette.responses import Response
 
-from labctl.bench.setup import Job
 from labctl.certificates.searching import customers
 from labctl.console.forms import LONGEST_TEXT, Form
 from labctl.console.routing import Visit, go_to, launch, page
@@ -12,6 +11,7 @@ from labctl.console.trainer import Trainer, suggest_training
 from labctl.console.waiting import Waiting
 from labctl.console.workspace import procedures
 from labctl.errors import LabctlError
+from labctl.framework.setup import Job
 from labctl.runner.request import Request
 
 _PUMP_PATIENCE_S = 3.0

@@ -9,9 +9,9 @@ from labctl.console.pages.start import job_in, other_screen, waiting_sessions
 from labctl.console.routing import Visit, go_to, launch, page
 from labctl.console.trainer import Trainer, suggest_training
 from labctl.console.workspace import procedures
+from labctl.discovery.preview import preview_as_configured
 from labctl.errors import InputError, LabctlError
 from labctl.runner.batch import preflight
-from labctl.runner.rehearsal import preview_as_configured
 from labctl.runner.request import Request
 
 _USUAL_IN_TRAINING = 4

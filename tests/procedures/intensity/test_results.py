@@ -7,8 +7,8 @@ import pytest
 from benchmarks.harness.benches import calibrate
 from labctl.files import parse_toml
 from procedures.intensity import PROCEDURE
-from tests.bench.water.benches import PLAN, RAIN_E, assert_true_within_U
 from tests.commands import labctl
+from tests.methods.water.benches import PLAN, RAIN_E, assert_true_within_U
 
 # In the usual room a millilitre of water weighs as 0.99715 g, and the demo's gauge adds 1.2 %.
 DEMO_READS = 0.99715 * 1.012

@@ -12,7 +12,7 @@ from labctl.journal.events import Prompted, StepBegan, Warned
 from labctl.runner.replay import replay
 from procedures.intensity import PROCEDURE
 from procedures.intensity.scatter import RunScatter, pooled_scatter
-from tests.bench.water.benches import assert_true_within_U
+from tests.methods.water.benches import assert_true_within_U
 
 LOOSE = {"target_U_percent": 0.6, "intensities_mm_h": [20, 50], "runs": 6}
 

@@ -9,7 +9,7 @@ from pytest import approx
 
 from benchmarks.harness.benches import calibrate
 from benchmarks.harness.plans import SHORT_STATIC
-from labctl.metrology.field import correct_readings
+from labctl.field.readings import correct_readings
 from labctl.runner.replay import replay
 from labctl.runner.request import load_plan
 from procedures.static import PROCEDURE

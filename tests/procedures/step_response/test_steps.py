@@ -8,8 +8,8 @@ from benchmarks.harness.benches import calibrate
 from labctl.errors import InputError
 from labctl.files import parse_toml
 from procedures.step_response import PROCEDURE
-from tests.bench.water.benches import RAIN_E, STEPS, SYRINGE
 from tests.commands import labctl
+from tests.methods.water.benches import RAIN_E, STEPS, SYRINGE
 
 RAMP_T63_S = 60 * (1 - 1 / math.e)
 

@@ -4,9 +4,9 @@ import pytest
 
 from benchmarks.coverage_tipping import checks
 from benchmarks.harness.benches import calibrate
-from labctl.bench.setup import Job
 from labctl.certificates import Particulars, Tolerance, draft
 from labctl.errors import InputError
+from labctl.framework.setup import Job
 from labctl.journal.events import Prompted, Taken, Warned
 from labctl.runner.replay import replay
 from labctl.uncertainty import rounded_text

@@ -1,0 +1,1 @@
+"""What a certificate says, whatever its file format."""

@@ -1,0 +1,1 @@
+"""Writes a certificate as PTB's Digital Calibration Certificate."""

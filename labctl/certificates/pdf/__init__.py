@@ -1,0 +1,1 @@
+"""Sets a certificate as PDF/A."""

@@ -1,0 +1,1 @@
+"""Timing and counting the tips of a tipping bucket in a pumped flow."""

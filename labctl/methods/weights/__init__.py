@@ -1,0 +1,1 @@
+"""Loading a gauge with standard weights."""
