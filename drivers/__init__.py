@@ -5,12 +5,14 @@ from drivers.errors import Garbled, InstrumentError, NotAReading, Refused, Resta
 from drivers.ports import Clock, LineSettings, Port
 from drivers.protocols.line import Line, lines, match
 from drivers.roles import BalanceFacts, Climate, GaugeFacts, GaugeReading, Identity, PumpFacts
+from drivers.search import Found, Question, SearchLine
 
 __all__ = [
     "BalanceFacts",
     "Climate",
     "Clock",
     "Driver",
+    "Found",
     "Garbled",
     "GaugeFacts",
     "GaugeReading",
@@ -22,8 +24,10 @@ __all__ = [
     "Options",
     "Port",
     "PumpFacts",
+    "Question",
     "Refused",
     "Restarted",
+    "SearchLine",
     "lines",
     "match",
 ]

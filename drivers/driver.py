@@ -1,12 +1,14 @@
-"""What every driver has in common, so that a bench file can name it."""
+"""The base classes of a driver and of its options in the bench file."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import ClassVar, Generic, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict
 
 from drivers.ports import Clock, LineSettings, Port
 from drivers.roles import Identity
+from drivers.search import Question
 
 
 class Options(BaseModel):
@@ -27,16 +29,24 @@ OptionsT = TypeVar("OptionsT", bound=Options)
 
 
 class Driver(ABC, Generic[OptionsT]):
-    """Plays one role over one port. Nothing is sent before `connect`.
+    """The base class of all drivers. It plays one role over one port, from `connect` on.
 
-    `announcements` is a pattern for what the instrument says unasked, which every station that
-    shares its port must hear.
+    The class attributes say all that labctl needs to know of a driver. Only `role` is required.
     """
 
     role: ClassVar[Literal["gauge", "balance", "pump", "ambient", "water"]]
     options_model: ClassVar[type[Options]] = Options
     needs_port: ClassVar[bool] = True
+    # Its port is a file, which each station can read by itself.
+    reads_file: ClassVar[bool] = False
+    # A pattern for what the instrument says unasked. Every station on its port must hear that.
     announcements: ClassVar[bytes] = b""
+    # How many stations one pump can serve. The option `channel` counts them from 1.
+    pump_channels: ClassVar[int] = 1
+    # How the search on ports finds the instrument. A subclass does not inherit these.
+    search_questions: ClassVar[Sequence[Question]] = ()
+    # A sentence for the user when nothing answers on a port.
+    search_advice: ClassVar[str] = ""
 
     def __init__(self, port: Port, clock: Clock, options: OptionsT) -> None:
         self.port = port

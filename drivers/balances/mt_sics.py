@@ -1,12 +1,16 @@
 """Balances that speak Mettler Toledo's MT-SICS."""
 
+from collections.abc import Iterator
 from functools import partial
 
 from drivers.balances.base import ADJUSTMENT_S, BalanceOptions, Busy, PolledBalance, Weighing
 from drivers.errors import NotAReading, Refused
-from drivers.ports import Clock, Port
+from drivers.ports import Clock, LineSettings, Port
 from drivers.protocols.line import SURE, Line, match
 from drivers.roles import Identity
+from drivers.search import Found, Question, SearchLine
+
+_SEARCH_SETTINGS = (*map(LineSettings, (9600, 19200, 38400, 4800)), LineSettings(2400, 7, "E"))
 
 
 def parse_weighing(frame: bytes) -> Weighing:
@@ -47,7 +51,26 @@ def parse_adjusted(frame: bytes) -> str:
     return reply
 
 
+def _find(line: SearchLine) -> Iterator[Found]:
+    """Ask for the serial number with I4. `@` would cancel what the balance is doing."""
+
+    def text(command: str) -> str:
+        request = f"{command}\r\n".encode()
+        return line.ask(request, partial(parse_text, command), clear_with=b"\r\n") or ""
+
+    if serial := text("I4"):
+        model, *capacity = text("I2").rsplit(maxsplit=2) or [""]
+        options = {}
+        if capacity[1:] == ["g"] and capacity[0].replace(".", "", 1).isdecimal():
+            decimals = len(capacity[0].partition(".")[2])
+            options = {"capacity_g": float(capacity[0]), "resolution_g": 10.0**-decimals}
+        identity = Identity("Mettler Toledo", model, serial, text("I3"))
+        yield Found(identity, options, "Compare capacity and resolution with its plate.")
+
+
 class MtSics(PolledBalance):
+    search_questions = (Question(_find, _SEARCH_SETTINGS, order=30),)
+
     def __init__(self, port: Port, clock: Clock, options: BalanceOptions) -> None:
         super().__init__(port, clock, options)
         advice = "Check the cable, and that the balance's interface is set to MT-SICS (host)."

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -10,9 +11,17 @@ from drivers.errors import Garbled, NoReply, NotAReading, Refused
 from drivers.ports import Clock, LineSettings, Port
 from drivers.protocols.line import Line, match
 from drivers.roles import Identity
+from drivers.search import Found, Question, SearchLine
 
 _PRINT = b"\x1bP\r\n"
 _MODEL_SERIAL_FIRMWARE = (b"\x1bx1_\r\n", b"\x1bx2_\r\n", b"\x1bx3_\r\n")
+_SEARCH_SETTINGS = (
+    LineSettings(9600, 8, "O"),
+    LineSettings(1200, 7, "O"),
+    LineSettings(9600, 7, "O"),
+    LineSettings(9600),
+    LineSettings(19200),
+)
 _ADJUSTMENT_BEGINS_S = 15.0
 # Only the whole line will do: one that lost its start may have lost a minus.
 _WEIGHT = r"(?: *(?:N|G|G#|N1) *)?([-+ ]) *(\d[\d\[\]]{0,8}(?:[.,][\d\[\]]{0,9})?) *([A-Za-z%/]*) *"
@@ -72,8 +81,26 @@ class SbiOptions(BalanceOptions):
         return LineSettings(9600, 8, "O", handshake="rtscts")
 
 
+def _find(line: SearchLine) -> Iterator[Found]:
+    """Ask for the model. ESC P would turn automatic printing on or off."""
+
+    def parse(frame: bytes) -> str:
+        # Other instruments answer what they do not understand with `ES`, or with words.
+        if len(text := parse_text(frame)) < 4 or not any(map(str.isdigit, text)):
+            raise Garbled("no model or number")
+        return text
+
+    def text(number: int) -> str:
+        return line.ask(b"\x1bx%d_\r\n" % number, parse, clear_with=b"\r\n") or ""
+
+    if (model := text(1)) and (serial := text(2)) != model:
+        identity = Identity("Sartorius", model, serial, text(3))
+        yield Found(identity, note="Give capacity and resolution from its plate.")
+
+
 class Sbi(PolledBalance):
     options_model = SbiOptions
+    search_questions = (Question(_find, _SEARCH_SETTINGS, order=80),)
 
     def __init__(self, port: Port, clock: Clock, options: BalanceOptions) -> None:
         super().__init__(port, clock, options)

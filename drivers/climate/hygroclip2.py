@@ -1,5 +1,6 @@
 """Rotronic HygroClip2, in RO-ASCII."""
 
+from collections.abc import Iterator
 from functools import partial
 
 from pydantic import Field
@@ -10,6 +11,7 @@ from drivers.errors import Garbled, NotAReading, Refused
 from drivers.ports import Clock, LineSettings, Port
 from drivers.protocols.line import Line, Numbers, lines, match
 from drivers.roles import Climate, Identity
+from drivers.search import Found, Question, SearchLine
 
 _SPREAD = 0.05
 _ALARMS = {32: "poor sensor quality", 64: "simulated humidity", 128: "simulated temperature"}
@@ -56,9 +58,15 @@ class HygroClip2Options(Options):
         return LineSettings(19200)
 
 
+def _find(line: SearchLine) -> Iterator[Found]:
+    if identity := line.ask(b"{F99RDD}\r", parse_identity, lines(b"\r")):
+        yield Found(identity)
+
+
 class HygroClip2(Driver[HygroClip2Options]):
     role = "ambient"
     options_model = HygroClip2Options
+    search_questions = (Question(_find, [LineSettings(19200)], order=70),)
 
     def __init__(self, port: Port, clock: Clock, options: HygroClip2Options) -> None:
         super().__init__(port, clock, options)

@@ -67,6 +67,7 @@ class LoggerFileOptions(Options):
 class LoggerFile(Driver[LoggerFileOptions]):
     role = "ambient"
     options_model = LoggerFileOptions
+    reads_file = True
 
     def __init__(self, port: Port, clock: Clock, options: LoggerFileOptions) -> None:
         super().__init__(port, clock, options)

@@ -1,13 +1,17 @@
 """A four-wire Pt100 on a SCPI multimeter, such as the Keysight 34461A."""
 
+from collections.abc import Iterator
+
 from pydantic import PositiveFloat
 
 from drivers.driver import Driver, Options
 from drivers.errors import NotAReading, Refused, Restarted
-from drivers.ports import Clock, Port
+from drivers.ports import Clock, LineSettings, Port
 from drivers.protocols.line import Line, Numbers, lines, match
 from drivers.roles import Identity
+from drivers.search import Found, Question, SearchLine
 
+_SEARCH_SETTINGS = (LineSettings(9600), LineSettings(19200), LineSettings(115200))
 _SPREAD_C = 0.005
 _PT100_RANGE_C = (-200, 850)
 
@@ -41,9 +45,15 @@ class ScpiPt100Options(Options):
     r0_ohm: PositiveFloat = 100.0
 
 
+def _find(line: SearchLine) -> Iterator[Found]:
+    if identity := line.ask(b"*IDN?\n", parse_identity, lines(b"\n"), clear_with=b"\n"):
+        yield Found(identity, note="It is taken for a multimeter with a Pt100.")
+
+
 class ScpiPt100(Driver[ScpiPt100Options]):
     role = "water"
     options_model = ScpiPt100Options
+    search_questions = (Question(_find, _SEARCH_SETTINGS, order=60, over_visa=True),)
 
     def __init__(self, port: Port, clock: Clock, options: ScpiPt100Options) -> None:
         super().__init__(port, clock, options)

@@ -1,6 +1,8 @@
 """Vaisala PTU300 and PTB330, through their text commands."""
 
 import re
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import ClassVar, NamedTuple
 
@@ -12,6 +14,7 @@ from drivers.errors import Garbled, NotAReading, Refused, Restarted
 from drivers.ports import Clock, LineSettings, Port
 from drivers.protocols.line import Line, Numbers, Parser, T, match, shown
 from drivers.roles import Climate, Identity
+from drivers.search import Found, Question, SearchLine
 
 _SPREAD = 0.05
 _QUIET_S = 0.2
@@ -66,6 +69,30 @@ class VaisalaOptions(Options):
 
     def line_settings(self) -> LineSettings:
         return LineSettings(4800, 7, "E")
+
+
+def _find(line: SearchLine) -> Iterator[Found]:
+    """Ask for the listing with `?`, and then with `??`, which is answered in POLL mode too."""
+    if identity := line.ask(b"?\r", parse_listing, lambda text: [text]):
+        yield Found(identity)
+    elif line.is_thorough and (identity := line.ask(b"??\r", parse_listing, lambda text: [text])):
+        yield Found(identity, note="It is in POLL mode: give its address.")
+
+
+def _recognise_barometer(found: Found) -> Found | None:
+    return replace(found, role="pressure") if found.identity.model.startswith("PTB") else None
+
+
+_QUESTION = Question(
+    _find,
+    [
+        LineSettings(4800, 7, "E"),
+        LineSettings(9600, 7, "E"),
+        LineSettings(9600),
+        LineSettings(19200),
+    ],
+    order=50,
+)
 
 
 class _PromptedLine(Line):
@@ -144,7 +171,9 @@ class Vaisala(Driver[VaisalaOptions]):
 
 class Ptu300(Vaisala):
     quantities = (PRESSURE, TEMPERATURE, HUMIDITY)
+    search_questions = (_QUESTION,)
 
 
 class Ptb330(Vaisala):
     quantities = (PRESSURE,)
+    search_questions = (replace(_QUESTION, recognise=_recognise_barometer),)

@@ -70,6 +70,7 @@ class ModbusGauge(GenericGauge[ModbusOptions]):
     """It only reads: nothing is ever written to the instrument, and no counter is cleared."""
 
     options_model = ModbusOptions
+    search_advice = "A Modbus gauge cannot be found: choose its driver by hand."
     _where = "`register`, `type` and `word_order`"
 
     def __init__(self, port: Port, clock: Clock, options: ModbusOptions) -> None:

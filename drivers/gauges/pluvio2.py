@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from dataclasses import replace
 from typing import TypeVar
 
 from pydantic import PositiveFloat
@@ -22,7 +23,9 @@ from drivers.gauges.pluvio2_values import (
 from drivers.ports import Clock, Port
 from drivers.protocols.line import Numbers
 from drivers.protocols.sdi12 import Sdi12, Sdi12Options
+from drivers.protocols.sdi12_search import sdi12_questions
 from drivers.roles import GaugeFacts, GaugeReading, Identity
+from drivers.search import Found
 
 _HOUSEKEEPING_S = 60.0
 
@@ -37,6 +40,7 @@ Pluvio2OptionsT = TypeVar("Pluvio2OptionsT", bound=Pluvio2Options)
 
 class Pluvio2(Driver[Pluvio2OptionsT]):
     role = "gauge"
+    search_advice = "Unplug a Pluvio²'s USB cable."
 
     def __init__(self, port: Port, clock: Clock, options: Pluvio2OptionsT) -> None:
         super().__init__(port, clock, options)
@@ -96,8 +100,17 @@ class Pluvio2Sdi12Options(Pluvio2Options, Sdi12Options):
     pass
 
 
+def _recognise(found: Found) -> Found | None:
+    if found.identity.model == "PLUV2S":
+        return Found(found.identity, {**found.options, "model": "S"})
+    if found.identity.model.startswith("PLUV2"):
+        return replace(found, note="It cannot say its model: read its plate.")
+    return None
+
+
 class Pluvio2Sdi12(Pluvio2[Pluvio2Sdi12Options]):
     options_model = Pluvio2Sdi12Options
+    search_questions = sdi12_questions(_recognise)
 
     def __init__(self, port: Port, clock: Clock, options: Pluvio2Sdi12Options) -> None:
         super().__init__(port, clock, options)

@@ -1,15 +1,17 @@
 """OTT Pluvio² in its RS-485 ASCII mode."""
 
 from binascii import crc_hqx
+from collections.abc import Iterator
 from functools import partial
 from typing import Literal, NamedTuple
 
 from drivers.errors import Garbled, NoReply
 from drivers.gauges.pluvio2 import Pluvio2, Pluvio2Options
 from drivers.gauges.pluvio2_values import BUILDS, Units
-from drivers.ports import Clock, Port
+from drivers.ports import Clock, LineSettings, Port
 from drivers.protocols.line import SURE, Line, Numbers, match
 from drivers.roles import Identity
+from drivers.search import Found, Question, SearchLine
 
 _REPLY_S = 0.5
 _REPEAT = b"RPT\r"
@@ -22,6 +24,10 @@ class Nameplate(NamedTuple):
     firmware: str
     area_cm2: int
     intensity_unit: str
+
+    @property
+    def identity(self) -> Identity:
+        return Identity("OTT HACH", "PLUV2", self.serial, self.firmware)
 
 
 def parse_nameplate(frame: bytes) -> Nameplate:
@@ -55,8 +61,18 @@ class Pluvio2AsciiOptions(Pluvio2Options):
     temperature_unit: Literal["C", "F"] = "C"
 
 
+def _find(line: SearchLine) -> Iterator[Found]:
+    if plate := line.ask(b"I\r", parse_nameplate):
+        if plate.area_cm2 == 400:
+            yield Found(plate.identity, {"model": "L400"})
+        else:
+            note = "Its orifice is 200 cm². If its plate says S, change the model."
+            yield Found(plate.identity, {"model": "L200"}, note)
+
+
 class Pluvio2Ascii(Pluvio2[Pluvio2AsciiOptions]):
     options_model = Pluvio2AsciiOptions
+    search_questions = (Question(_find, [LineSettings(9600), LineSettings(19200)], order=90),)
 
     def __init__(self, port: Port, clock: Clock, options: Pluvio2AsciiOptions) -> None:
         super().__init__(port, clock, options)
@@ -72,7 +88,7 @@ class Pluvio2Ascii(Pluvio2[Pluvio2AsciiOptions]):
         plate = self._line.identify(b"I\r", parse_nameplate)
         if plate.area_cm2 != BUILDS[self.options.model].area_cm2:
             raise self._wrong_model(f"that its orifice is {plate.area_cm2} cm²")
-        return Identity("OTT HACH", "PLUV2", plate.serial, plate.firmware)
+        return plate.identity
 
     def _ask_units(self) -> Units:
         plate = self._line.identify(b"I\r", parse_nameplate)

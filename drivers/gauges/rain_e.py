@@ -1,6 +1,7 @@
 """Lambrecht rain[e], which weighs a vessel that empties itself, over SDI-12."""
 
 import math
+from dataclasses import replace
 from typing import Literal
 
 from pydantic import PositiveFloat, field_validator
@@ -9,7 +10,9 @@ from drivers.driver import Driver
 from drivers.errors import NotAReading, Refused, Restarted
 from drivers.ports import Clock, Port
 from drivers.protocols.sdi12 import Sdi12, Sdi12Options
+from drivers.protocols.sdi12_search import sdi12_questions
 from drivers.roles import GaugeFacts, GaugeReading, Identity
+from drivers.search import Found
 
 _WRAPS_AT_G = 60_000
 _RESOLUTION_MM = 0.001
@@ -39,9 +42,16 @@ class RainEOptions(Sdi12Options):
         return str(model) if isinstance(model, int) else model
 
 
+def _recognise(found: Found) -> Found | None:
+    if found.identity.maker.upper().startswith("LMGMBH"):
+        return replace(found, note="It cannot say its model: read its plate.")
+    return None
+
+
 class RainE(Driver[RainEOptions]):
     role = "gauge"
     options_model = RainEOptions
+    search_questions = sdi12_questions(_recognise)
 
     def __init__(self, port: Port, clock: Clock, options: RainEOptions) -> None:
         super().__init__(port, clock, options)

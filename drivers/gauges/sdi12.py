@@ -11,6 +11,7 @@ from drivers.ports import Clock, Port
 from drivers.protocols.line import Numbers
 from drivers.protocols.sdi12 import Sdi12Options
 from drivers.protocols.sdi12_generic import GenericSdi12, too_few
+from drivers.protocols.sdi12_search import sdi12_questions
 from drivers.roles import Identity
 
 
@@ -41,6 +42,7 @@ class Sdi12GaugeOptions(GenericOptions, Sdi12Options):
 
 class Sdi12Gauge(GenericGauge[Sdi12GaugeOptions]):
     options_model = Sdi12GaugeOptions
+    search_questions = sdi12_questions()
     _where = "`measure` and `value`"
 
     def __init__(self, port: Port, clock: Clock, options: Sdi12GaugeOptions) -> None:

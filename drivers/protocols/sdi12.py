@@ -20,9 +20,9 @@ from drivers.protocols.sdi12_replies import (
 )
 from drivers.roles import Identity
 
-_BUS = LineSettings(1200, 7, "E")
-_ADAPTER_LINES = {"liudr": LineSettings(9600), "tekbox": LineSettings(19200)}
-_LIUDR_BOOT_S = 2.5
+BUS_LINE = LineSettings(1200, 7, "E")
+ADAPTER_LINES = {"liudr": LineSettings(9600), "tekbox": LineSettings(19200)}
+LIUDR_BOOT_S = 2.5
 _CHARACTER_S = 10 / 1200
 # The standard's least are 12 ms and 8.33 ms, which some sensors miss.
 _BREAK_S = 0.020
@@ -49,7 +49,7 @@ class Sdi12Options(Options):
     command_end: Literal["", "\r", "\r\n"] | None = None
 
     def line_settings(self) -> LineSettings:
-        return _ADAPTER_LINES.get(self.adapter, _BUS)
+        return ADAPTER_LINES.get(self.adapter, BUS_LINE)
 
 
 class _BusLine(Line):
@@ -111,7 +111,7 @@ class Sdi12:
         self._requests_service = requests_service
         self._options = options
         self._address = options.address
-        if options.adapter in _ADAPTER_LINES:
+        if options.adapter in ADAPTER_LINES:
             # An adapter passes a reply on only when it has all of it.
             self._line = Line(port, clock, timeout_s=1.0, advice=advice)
         else:
@@ -124,7 +124,7 @@ class Sdi12:
 
     def identify(self) -> Identity:
         if self._options.adapter == "liudr":
-            self._line.clock.sleep(_LIUDR_BOOT_S)  # opening its port restarts it
+            self._line.clock.sleep(LIUDR_BOOT_S)  # opening its port restarts it
         identity = self._line.identify(self._command("I"), partial(parse_identity, self._address))
         self._is_identified = True
         return identity

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -13,14 +14,17 @@ from pydantic import Field, PositiveFloat
 from drivers.errors import Garbled, NoReply, Refused, Restarted
 from drivers.ports import Clock, LineSettings, Port
 from drivers.protocols import new_era_packets as packets
-from drivers.protocols.line import Line, Parser
+from drivers.protocols.line import Line, Parser, lines
 from drivers.protocols.new_era_packets import Reply, number
 from drivers.pumps.base import CAUSE_UNKNOWN, Dose, DosingPump, PumpOptions, about
 from drivers.roles import Identity, PumpFacts
+from drivers.search import Found, Question, SearchLine
 
 _PLUNGER_CM_MIN = (0.004205 / 60, 5.1005)
 _MOVING = "IWTUX"  # a timed pause and a wait for a trigger both end in more pumping
 _REPEATS = 6
+_SEARCH_ADDRESSES = range(4)
+_PERISTALTIC = "NE9"
 _ALARMS = {
     "S": "its motor stalled. Look for a blocked line or an empty syringe.",
     "T": "its watchdog stopped the dose, because it heard nothing for too long.",
@@ -44,6 +48,38 @@ class NewEraOptions(PumpOptions):
 
 
 NewEraOptionsT = TypeVar("NewEraOptionsT", bound=NewEraOptions)
+
+
+def _frames_in_either_mode(received: bytes) -> list[bytes]:
+    return packets.frames(received) or [each.lstrip(b"\x02") for each in lines(b"\x03")(received)]
+
+
+def _find(line: SearchLine) -> Iterator[Found]:
+    """Ask for the version in a packet. A pump understands that in basic mode too."""
+
+    def query(address: int, command: str) -> str:
+        request = packets.packet(f"{address}{command}".encode())
+        parse = partial(packets.parse_reply, address)
+        reply = line.ask(request, parse, _frames_in_either_mode, clear_with=b"")
+        return reply.data if reply else ""
+
+    for address in _SEARCH_ADDRESSES if line.is_thorough else (0,):
+        if (version := query(address, "VER")).startswith("NE"):
+            model, _, firmware = version.partition("V")
+            identity, options = Identity("New Era", model, firmware=firmware), {"address": address}
+            if model.startswith(_PERISTALTIC):
+                yield Found(identity, options, "Give its range of flow.")
+            else:
+                bore = query(address, "DIA")
+                known = {"bore_mm": float(bore)} if bore.replace(".", "", 1).isdecimal() else {}
+                yield Found(identity, options | known, "Check the syringe.")
+
+
+def _recognise_peristaltic(found: Found) -> Found | None:
+    return found if found.identity.model.startswith(_PERISTALTIC) else None
+
+
+_QUESTION = Question(_find, [LineSettings(baud) for baud in (19200, 9600, 2400, 1200)], order=20)
 
 
 class _PacketLine(Line):
@@ -206,6 +242,7 @@ class SyringeOptions(NewEraOptions):
 
 class NewEraSyringe(NewEra[SyringeOptions]):
     options_model = SyringeOptions
+    search_questions = (_QUESTION,)
 
     @property
     def facts(self) -> PumpFacts:
@@ -235,6 +272,7 @@ class PeristalticOptions(NewEraOptions):
 
 class NewEraPeristaltic(NewEra[PeristalticOptions]):
     options_model = PeristalticOptions
+    search_questions = (replace(_QUESTION, recognise=_recognise_peristaltic),)
 
     def _set_bore(self) -> None:
         if self.options.bore_mm:

@@ -5,20 +5,23 @@ tells only whether any channel runs, its yes proves nothing: the channel's own e
 """
 
 import re
+from collections.abc import Iterator
 from functools import partial
 
 from pydantic import Field
 
 from drivers.errors import NoReply, Refused, Restarted
-from drivers.ports import Clock, Port
+from drivers.ports import Clock, LineSettings, Port
 from drivers.protocols.line import SURE, Line, Parser, T, match
 from drivers.pumps.base import CAUSE_UNKNOWN, Dose, DosingPump, PumpOptions
 from drivers.pumps.reglo_events import ChannelEvents
 from drivers.roles import Identity
+from drivers.search import Found, Question, SearchLine
 
 _RANGES_ML_MIN = {0.13: (0.002, 0.11), 1.02: (0.063, 6.3), 3.17: (0.35, 35.0)}
 _VOLUME_AT_RATE = "O"
 _CLOCKWISE = "J"
+_CHANNELS = 4
 _STOPS = 5
 _CHECKS = 3
 _SHORTEST_RESTART_S = 1.0
@@ -76,7 +79,7 @@ def _heed_refusal(frame: bytes) -> None:
 
 
 class RegloIccOptions(PumpOptions):
-    channel: int = Field(1, ge=1, le=4)
+    channel: int = Field(1, ge=1, le=_CHANNELS)
     bore_mm: float = Field(3.17, ge=0.13, le=3.17)
 
     def maker_range_ml_min(self) -> tuple[float, float]:
@@ -85,9 +88,24 @@ class RegloIccOptions(PumpOptions):
         return _RANGES_ML_MIN[self.bore_mm]
 
 
+def _find(line: SearchLine) -> Iterator[Found]:
+    """Ask for the model, and for the bore: setting another would discard the calibration."""
+
+    def text(request: bytes, parse: Parser[str]) -> str:
+        return line.ask(request, parse, frames) or ""
+
+    if description := text(b"1#\r", parse_model):
+        serial, bore = text(b"1xS\r", parse_serial), text(b"1+\r", parse_bore)
+        identity = Identity("Ismatec", "REGLO ICC", serial, description.removeprefix("REGLO ICC "))
+        note = "Check the bore against the tube; it is that of channel 1."
+        yield Found(identity, {"bore_mm": float(bore)} if bore else {}, note)
+
+
 class RegloIcc(DosingPump[RegloIccOptions]):
     options_model = RegloIccOptions
     announcements = rb"\^[ -~]*\r\n"
+    pump_channels = _CHANNELS
+    search_questions = (Question(_find, [LineSettings(9600)], order=10),)
 
     def __init__(self, port: Port, clock: Clock, options: RegloIccOptions) -> None:
         super().__init__(port, clock, options)

@@ -1,23 +1,25 @@
-"""Finding out which instrument is on a port, and at which line settings and address."""
+"""Finds out which instrument is on a port, and at which line settings and address.
+
+It asks the `search_questions` of every installed driver, and knows no instrument itself.
+"""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import asdict, dataclass
-from functools import partial
 from typing import Any
 
-from drivers.errors import InstrumentError
+from drivers.errors import PortError
 from drivers.ports import LineSettings, Port
 from drivers.ports.opening import durable_address, open_port
-from drivers.protocols.sdi12 import Sdi12Options
 from drivers.roles import Identity
-from labctl.discovery.search_line import Enquiry, GivenUp
-from labctl.discovery.search_questions import FAMILIES, SCPI, Answer, Family
+from drivers.search import Found
+from labctl.discovery.search_line import PortSearchLine, SearchCancelled
+from labctl.discovery.search_questions import SharedQuestion, collect_questions
 from labctl.errors import InputError
 from labctl.runner.acquisition import describe
-from labctl.settings.plugins import find_driver
+from labctl.settings.plugins import find_driver, installed_drivers
 
 MOST_PORTS = 32
 
@@ -26,7 +28,10 @@ Opener = Callable[[str, str, LineSettings], Port]
 
 @dataclass(frozen=True)
 class Finding:
-    """An instrument with its `table` for the bench file; without one, `note` says what to try."""
+    """An instrument that was found, with its `table` for the bench file.
+
+    If nothing was found on the port, there is no table, and `note` says what to try.
+    """
 
     port: str
     role: str = ""
@@ -51,59 +56,99 @@ def identify(
     if not 0 < len(ports) <= MOST_PORTS:
         raise InputError(f"Name from 1 to {MOST_PORTS} ports to search.")
     is_over = threading.Event()
-    search = partial(_search, opener, lambda: is_wanted() and not is_over.is_set())
+    search = _Search(opener, lambda: is_wanted() and not is_over.is_set())
     with ThreadPoolExecutor(len(ports), "search") as pool:
         try:
-            return [finding for found in pool.map(search, ports) for finding in found]
+            return [finding for found in pool.map(search.on_port, ports) for finding in found]
         finally:
             is_over.set()
 
 
-def _search(opener: Opener, is_wanted: Callable[[], bool], address: str) -> list[Finding]:
-    if address.startswith("file:"):
-        return [Finding(address, note="A file cannot be asked. Choose the driver logger-file.")]
-    has_heard = False
-    try:
-        for family, line, is_thorough in _attempts(address):
-            with closing(opener("instrument", address, line)) as port:
-                enquiry = Enquiry(port, is_wanted)
-                enquiry.is_thorough = is_thorough
-                if answers := list(family.ask(enquiry)):
-                    return [_finding(address, line, answer) for answer in answers]
-            has_heard |= enquiry.has_heard
-    except InstrumentError as error:
-        return [Finding(address, note=str(error))]
-    except GivenUp:
-        return [Finding(address, note="The search was broken off.")]
-    note = (
-        "Something is there, but gives no answer that labctl knows. Choose its driver by hand."
-        if has_heard
-        else "Nothing answers. Check the power and the cable, and unplug a Pluvio²'s USB cable. "
-        "A Modbus gauge cannot be found: choose its driver by hand."
-    )
-    return [Finding(address, note=note)]
+class _Search:
+    """The installed drivers' questions, asked on one port after another or on several at once."""
+
+    def __init__(self, opener: Opener, is_wanted: Callable[[], bool]) -> None:
+        self._opener, self._is_wanted = opener, is_wanted
+        self._drivers, not_loaded = installed_drivers()
+        self._questions, unusable = collect_questions(self._drivers)
+        self._failures = not_loaded | unusable
+
+    def on_port(self, address: str) -> list[Finding]:
+        if address.startswith("file:"):
+            names = " or ".join(name for name, each in self._drivers.items() if each.reads_file)
+            return [Finding(address, note=f"A file cannot be asked. Choose the driver {names}.")]
+        try:
+            return self._ask_all(address)
+        except PortError as error:
+            return [Finding(address, note=str(error))]
+        except SearchCancelled:
+            return [Finding(address, note="The search was broken off.")]
+
+    def _ask_all(self, address: str) -> list[Finding]:
+        has_heard, failures = False, dict(self._failures)
+        for question, settings, is_thorough in self._attempts(address):
+            names = " or ".join(map(repr, question.drivers))
+            if (port := self._open(address, settings)) is None:
+                failures[names] = f"The port refuses {_in_words(settings)}, for the driver {names}."
+                continue
+            with closing(port):
+                line = PortSearchLine(port, self._is_wanted, is_thorough=is_thorough)
+                try:
+                    if answers := list(question.ask(line)):
+                        return [_finding(address, settings, *answer) for answer in answers]
+                except PortError:
+                    raise
+                except Exception as error:  # a plug-in can fail in any way
+                    failures[names] = f"The search of the driver {names} failed: {error!r}."
+            has_heard |= line.has_heard
+        return [Finding(address, note=" ".join([*self._advice(has_heard), *failures.values()]))]
+
+    def _attempts(self, address: str) -> Iterator[tuple[SharedQuestion, LineSettings, bool]]:
+        """Each question at its factory's settings, and then thoroughly at all of its settings."""
+        questions = self._questions
+        if _is_visa(address) and not address.startswith("ASRL"):
+            questions = [each for each in questions if each.question.over_visa]
+        yield from ((each, each.question.settings[0], False) for each in questions)
+        count = None if _has_line_settings(address) else 1
+        for each in questions:
+            yield from ((each, settings, True) for settings in each.question.settings[:count])
+
+    def _open(self, address: str, settings: LineSettings) -> Port | None:
+        """Open the port. None if it refuses only these settings, which must not end the search."""
+        try:
+            return self._opener("instrument", address, settings)
+        except PortError:
+            if settings == LineSettings():
+                raise
+        self._opener("instrument", address, LineSettings()).close()
+        return None
+
+    def _advice(self, has_heard: bool) -> list[str]:
+        if has_heard:
+            return [
+                "Something is there, but gives no answer that labctl knows.",
+                "Choose its driver by hand.",
+            ]
+        drivers = sorted(self._drivers.values(), key=lambda each: not each.search_questions)
+        own = dict.fromkeys(str(each.search_advice) for each in drivers)
+        return ["Nothing answers. Check the power and the cable.", *filter(None, own)]
 
 
-def _attempts(address: str) -> Iterator[tuple[Family, LineSettings, bool]]:
-    """Every family at its factory's settings, and then patiently at all that it may have."""
-    families = (SCPI,) if _is_visa(address) and not address.startswith("ASRL") else FAMILIES
-    yield from ((family, family.lines[0], False) for family in families)
-    for family in families:
-        lines = family.lines if _has_line_settings(address) else family.lines[:1]
-        yield from ((family, line, True) for line in lines)
-
-
-def _finding(address: str, line: LineSettings, answer: Answer) -> Finding:
-    driver, options = find_driver(answer.driver), answer.options
-    table = {"driver": answer.driver, "port": durable_address(address) or address} | options
-    role = "pressure" if answer.driver == "ptb330" else driver.role
+def _finding(address: str, settings: LineSettings, name: str, found: Found) -> Finding:
+    if not isinstance(found.identity, Identity):
+        raise TypeError("`Found` needs an `Identity`")
+    driver = find_driver(name)
+    role = found.role or driver.role
+    table = {"driver": name, "port": durable_address(address) or address, **found.options}
     if not _has_line_settings(address):
-        return Finding(address, role, answer.identity, "", table, answer.note)
-    model = Sdi12Options if "adapter" in options else driver.options_model
-    usual = asdict(model.model_construct(**options).line_settings())
-    table |= {key: value for key, value in asdict(line).items() if value != usual[key]}
-    words = f"{line.baud} {line.data_bits}{line.parity}{line.stop_bits}"
-    return Finding(address, role, answer.identity, words, table, answer.note)
+        return Finding(address, role, found.identity, "", table, found.note)
+    usual = asdict(driver.options_model.model_construct(**found.options).line_settings())
+    table |= {key: value for key, value in asdict(settings).items() if value != usual[key]}
+    return Finding(address, role, found.identity, _in_words(settings), table, found.note)
+
+
+def _in_words(settings: LineSettings) -> str:
+    return f"{settings.baud} {settings.data_bits}{settings.parity}{settings.stop_bits}"
 
 
 def _is_visa(address: str) -> bool:

@@ -1,4 +1,4 @@
-"""Putting questions to whatever is on a port, which may be nothing, or another instrument."""
+"""Sends the requests of the search to an open port, in real time, and waits for the answers."""
 
 import time
 from collections.abc import Callable
@@ -17,18 +17,19 @@ _MOST_TRIES = 4
 _BREAK_S, _MARKING_S = 0.020, 0.010
 
 
-class GivenUp(Exception):
-    """Nobody waits for the answer any more."""
+class SearchCancelled(BaseException):
+    """The user has ended the search. Not an `Exception`, so that no driver swallows it."""
 
 
-class Enquiry:
-    """Also the clock of its lines. `heard` is what the last question brought, less its echo.
+class PortSearchLine:
+    """The `drivers.SearchLine` of an open port. It is also the clock of the lines that it makes.
 
-    One that `is_thorough` waits longer, and tries more addresses.
+    `has_heard` tells whether anything but an echo has come since the port was opened.
     """
 
-    def __init__(self, port: Port, is_wanted: Callable[[], bool]) -> None:
-        self.is_thorough = self.has_echoed = self.has_heard = False
+    def __init__(self, port: Port, is_wanted: Callable[[], bool], *, is_thorough: bool) -> None:
+        self.is_thorough = is_thorough
+        self.has_echoed = self.has_heard = False
         self.heard = b""
         self._port, self._is_wanted = port, is_wanted
         self._opened_at = self.now()
@@ -39,14 +40,10 @@ class Enquiry:
         parse: Parser[T],
         frames: Framing = CRLF_LINES,
         *,
-        ends: bytes = b"\r",
-        clears: bool = True,
-        wakes: bool = False,
+        clear_with: bytes = b"\r",
+        send_break: bool = False,
     ) -> T | None:
-        """An answer counts when it has come twice.
-
-        `clears` first `ends` what other questions have left half said; `wakes` sends a break.
-        """
+        """Return the answer once it has come twice, or None."""
 
         def overhear(received: bytes) -> None:
             self.has_echoed = received.lstrip(b"\0").startswith(request)
@@ -54,14 +51,14 @@ class Enquiry:
             self.has_heard |= bool(self.heard)
 
         answers: list[T] = []
-        timeout_s = _SLOW_REPLY_S if self.is_thorough and clears else _REPLY_S
-        if clears:
-            self._port.write(ends)
+        timeout_s = _SLOW_REPLY_S if self.is_thorough and clear_with else _REPLY_S
+        if clear_with:
+            self._port.write(clear_with)
         for attempt in range(_MOST_TRIES):
             if not self._is_wanted():
-                raise GivenUp
-            Line(self._port, self).discard(_QUIET_S if clears or attempt else 0.0)
-            if wakes:
+                raise SearchCancelled
+            Line(self._port, self).discard(_QUIET_S if clear_with or attempt else 0.0)
+            if send_break:
                 self._port.send_break(_BREAK_S)
                 self.sleep(_MARKING_S)
             self.heard = b""

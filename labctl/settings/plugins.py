@@ -19,6 +19,19 @@ def find_driver(name: str) -> type[Driver[Any]]:
     return found
 
 
+def installed_drivers() -> tuple[dict[str, type[Driver[Any]]], dict[str, str]]:
+    """Return the drivers by name, and a message for each one that cannot be loaded."""
+    drivers, failures = {}, {}
+    for name in _entry_points("driver"):
+        try:
+            drivers[name] = find_driver(name)
+        except InputError as error:
+            failures[name] = str(error)
+        except Exception as error:  # importing a plug-in runs its code, which can fail in any way
+            failures[name] = f"The driver {name!r} cannot be loaded: {error!r}."
+    return drivers, failures
+
+
 @cache
 def _entry_points(kind: str) -> dict[str, EntryPoint]:
     found = entry_points(group=f"labctl.{kind}s")

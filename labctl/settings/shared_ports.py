@@ -9,6 +9,7 @@ from typing import NamedTuple
 from labctl.errors import InputError
 from labctl.settings.bench_file import BenchSettings, InstrumentSettings
 from labctl.settings.instruments import configure
+from labctl.settings.plugins import find_driver
 
 OWN_ROLES = ("gauge", "balance", "pump")
 
@@ -35,7 +36,7 @@ def shared_ports(benches: Mapping[str, BenchSettings]) -> list[list[Plug]]:
     by_port = defaultdict(list)
     for plug in plugs:
         # Each station follows a logger's file by itself.
-        if plug.table.driver != "logger-file":
+        if not find_driver(plug.table.driver).reads_file:
             by_port[_spelt_alike(plug.table.port)].append(plug)
     return [on_port for on_port in by_port.values() if len({p.station for p in on_port}) > 1]
 

@@ -1,10 +1,8 @@
 """The bench file as a form. There every gauge has a station, and the one outside any no name."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from importlib.metadata import entry_points
 from string import ascii_uppercase
 from typing import Any
 
@@ -13,7 +11,7 @@ from labctl.console.editing.keys import Key, Keys, explained, fitted, keys_of, o
 from labctl.console.forms import Form
 from labctl.errors import InputError
 from labctl.settings.bench_file import BenchFile, InstrumentSettings, Station
-from labctl.settings.plugins import find_driver
+from labctl.settings.plugins import find_driver, installed_drivers
 
 Data = dict[str, Any]
 
@@ -159,10 +157,8 @@ def _instrument_keys(role: str, driver: str) -> Keys:
 
 
 def _drivers_for(role: str) -> Iterator[str]:
-    for name in sorted(entry_points(group="labctl.drivers").names):
-        with suppress(InputError):
-            if find_driver(name).role == role:
-                yield name
+    drivers, _ = installed_drivers()
+    return (name for name, driver in drivers.items() if getattr(driver, "role", "") == role)
 
 
 def _prefix(role: str, station: int | None) -> str:

@@ -6,9 +6,9 @@ from pathlib import Path
 from labctl.console.editing.bench import STATION_ROLES, BenchForm, Slot
 from labctl.console.editing.keys import only
 from labctl.discovery.search import Finding
+from labctl.settings.plugins import installed_drivers
 
 _LINE = ("baud", "data_bits", "parity", "stop_bits", "handshake")
-_REGLO_CHANNELS = 4
 
 
 def place(bench: BenchForm, findings: Sequence[Finding], present: Collection[str]) -> list[Finding]:
@@ -72,14 +72,18 @@ def _enter(bench: BenchForm, slot: Slot, finding: Finding, *, is_known: bool) ->
 
 
 def _share_channels(bench: BenchForm) -> None:
-    """Stations with a balance but no pump get the free channels of the first Reglo."""
+    """Stations with a balance but no pump get the free channels of a pump that has several."""
     form, pumps = bench.form, [bench.slot("pump", index).prefix for index in bench.stations]
-    reglo = next((at for at in pumps if form[f"{at}driver"] == "reglo-icc"), None)
-    for at in pumps if reglo else ():
+    channels = {name: driver.pump_channels for name, driver in installed_drivers()[0].items()}
+    shared = next((at for at in pumps if channels.get(form[f"{at}driver"], 1) > 1), None)
+    for at in pumps if shared else ():
         used = {
-            form[f"{p}channel"] or "1" for p in pumps if form[f"{p}port"] == form[f"{reglo}port"]
+            form[f"{p}channel"] or "1" for p in pumps if form[f"{p}port"] == form[f"{shared}port"]
         }
-        free = [str(n) for n in range(1, _REGLO_CHANNELS + 1) if str(n) not in used]
+        count = channels[form[f"{shared}driver"]]
+        free = [str(n) for n in range(1, count + 1) if str(n) not in used]
         if free and not form[f"{at}driver"] and form[at.replace("pump", "balance") + "driver"]:
-            form.typed |= {at + key: form[f"{reglo}{key}"] for key in ("driver", "port", "bore_mm")}
+            form.typed |= {
+                at + key: form[f"{shared}{key}"] for key in ("driver", "port", "bore_mm")
+            }
             form.typed[f"{at}channel"] = free[0]
