@@ -2,36 +2,23 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from typing import Any, cast, get_args
+from typing import cast
 
-from labctl.files import validate
 from labctl.metrology.equipment import Weight
 from labctl.settings.bench_file import BenchSettings
 from labctl.settings.instruments import configure
 from labctl.settings.shared_ports import shared_ports
-from labctl.simulation.default_bench import HARDWARE_KEYS
+from labctl.simulation.hardware import HARDWARE_KEYS, fit_to_bench_file, gauge_model, syringe_ml
 from simulators.agenda import Agenda
 from simulators.chance import Chance
 from simulators.hall import connect
 from simulators.laboratory import Laboratory
 from simulators.physics.bench import Hardware
-from simulators.physics.models import GAUGE_MODELS, GaugeModel, generic_model
 from simulators.scenario import Crossing, Scenario
-from simulators.scenario.gauge import GENERIC_DRIVERS, GaugeScenario
 from simulators.scenario.mishaps import Role
-from simulators.scenario.section import Section
 from simulators.wire.line import Line
 
 _USUAL_CYCLE_S = 6.0
-_HIDDEN_FAULTS = ("stuck_after_tips", "restart_after_tips")
-# For keys that a bench file may leave out, but a scenario always has.
-_UNSAID = {"scale": 1.0, "mm_per_tip": 0.2}
-
-
-def gauge_model(gauge: GaugeScenario) -> GaugeModel:
-    if gauge.driver in GENERIC_DRIVERS:
-        return generic_model(gauge.area_cm2, gauge.capacity_mm, tips=gauge.reads != "level")
-    return GAUGE_MODELS[gauge.model or ("200" if gauge.driver == "rain-e" else "L400")]
 
 
 def build_laboratory(
@@ -51,7 +38,7 @@ def build_laboratory(
     }
     scenario = scenario.model_copy(
         update={
-            role: _fitted(getattr(scenario, role), table.driver, options[role])
+            role: fit_to_bench_file(getattr(scenario, role), table.driver, options[role])
             for role, table in tables.items()
             if table.driver in HARDWARE_KEYS
         }
@@ -62,7 +49,7 @@ def build_laboratory(
     hardware = Hardware(
         model=gauge_model(scenario.gauge),
         cycle_s=scenario.gauge.cycle_s or _USUAL_CYCLE_S,
-        syringe_ml=scenario.pump.syringe_ml if scenario.pump.driver == "new-era-syringe" else None,
+        syringe_ml=syringe_ml(scenario),
         drivers={role: table.driver for role, table in tables.items()},
         options=options,
         weights_g={
@@ -74,26 +61,6 @@ def build_laboratory(
     return Laboratory(
         scenario, hardware, chance, start, carries_breaks=carries_breaks, agenda=agenda
     )
-
-
-def _fitted(section: Section, driver: str, options: dict[str, Any]) -> Section:
-    """The bench file says what the hardware is, but for optional keys that the scenario gives.
-
-    So a scenario can hide another cycle or another tube than the bench file believes in.
-    """
-    keys, kind = section.model_dump(), type(section)
-    optional = {
-        name
-        for name, field in kind.model_fields.items()
-        if type(None) in get_args(field.annotation)
-    }
-    if keys["driver"] != driver:
-        dropped = {*optional, "adapter", "reads", "since_last"} - {*_HIDDEN_FAULTS}
-        keys = {name: value for name, value in keys.items() if name not in dropped}
-    for name in HARDWARE_KEYS[driver]:
-        if name not in optional or keys.get(name) is None:
-            keys[name] = _UNSAID.get(name) if options[name] is None else options[name]
-    return validate(keys | {"driver": driver}, kind, "The simulated bench")
 
 
 def cable(

@@ -1,7 +1,6 @@
 """What a laboratory would write down of the simulated bench: its bench file and certificates."""
 
 import datetime
-from typing import Any
 
 from labctl.metrology.equipment import (
     CalibratedInstrument,
@@ -14,30 +13,8 @@ from labctl.metrology.equipment import (
 from labctl.metrology.weights import is_certified, mpe_g
 from labctl.settings.bench_file import BenchSettings, Laboratory
 from labctl.settings.instruments import facts_as_configured
+from labctl.simulation.hardware import instrument_tables
 from simulators.scenario import Scenario
-from simulators.scenario.gauge import GENERIC_DRIVERS
-
-_GENERIC_KEYS = (
-    *("reads", "area_cm2", "mm_per_tip", "scale", "resolution_mm", "capacity_mm", "wraps_at"),
-    *("cycle_s", "address"),
-)
-# The keys of a scenario that are keys of the bench file too.
-HARDWARE_KEYS = {
-    "pluvio2": ("model", "cycle_s", "adapter", "address"),
-    "pluvio2-ascii": ("model", "cycle_s", "temperature_unit"),
-    "rain-e": ("model", "cycle_s", "adapter", "address"),
-    "sdi12": (*_GENERIC_KEYS, "adapter", "measure", "value", "since_last"),
-    "modbus": (*_GENERIC_KEYS, "framing", "register", "table", "type", "word_order"),
-    "manual": ("mm_per_tip", "area_cm2"),
-    "mt-sics": ("capacity_g", "resolution_g"),
-    "sbi": ("capacity_g", "resolution_g"),
-    "reglo-icc": ("bore_mm", "min_ml_min", "max_ml_min", "channel"),
-    "new-era-peristaltic": ("bore_mm", "min_ml_min", "max_ml_min", "address", "watchdog_s"),
-    "new-era-syringe": (
-        *("bore_mm", "min_ml_min", "max_ml_min", "address", "watchdog_s"),
-        "syringe_ml",
-    ),
-}
 
 _PUBLISHED_WEIGHTS = (
     ("200 g", 200, "E2"),
@@ -52,10 +29,6 @@ _PUBLISHED_WEIGHTS = (
 _LABORATORY = Laboratory(
     name="Simulated Laboratory", address="1 Example Street", city="Example Town", country="PT"
 )
-_BAROMETERS: dict[str, dict[str, Any]] = {
-    "hygroclip2": {"driver": "ptb330", "port": "sim:pressure"},
-    "logger-file": {"driver": "logger-file", "port": "sim:pressure", "columns": ["pressure_hpa"]},
-}
 
 # Each certificate's range, and its U.
 CERTIFIED: dict[Quantity, tuple[float, float, float]] = {
@@ -74,28 +47,13 @@ _CALIBRATED: dict[str, tuple[str, tuple[Quantity, ...]]] = {
 
 def default_settings(scenario: Scenario) -> BenchSettings:
     """The bench file that describes the scenario's instruments, with the published weights."""
-    tables: dict[str, Any] = {}
-    for role in ("gauge", "balance", "pump", "ambient", "water"):
-        section = getattr(scenario, role)
-        if section.driver != "none":
-            keys = {"driver", *HARDWARE_KEYS.get(section.driver, ())}
-            given = section.model_dump(exclude_none=True)
-            tables[role] = {key: given[key] for key in given if key in keys}
-            tables[role]["port"] = f"sim:{role}"
-    if (gauge := scenario.gauge).driver in GENERIC_DRIVERS:
-        tables["gauge"].pop("scale" if gauge.reads == "tips" else "mm_per_tip", None)
-    if gauge.driver in ("modbus", "manual"):
-        tables["gauge"]["serial"] = gauge.serial
-    if gauge.driver == "modbus":
-        tables["gauge"]["address"] = int(gauge.address)
     weights = [
         {"marking": marking, "nominal_g": nominal_g, "class": oiml_class}
         for marking, nominal_g, oiml_class in _PUBLISHED_WEIGHTS
     ]
     return BenchSettings.model_validate(
-        tables
-        | {"pressure": _BAROMETERS.get(scenario.ambient.driver), "weights": weights}
-        | {"name": "simulated", "laboratory": _LABORATORY}
+        instrument_tables(scenario)
+        | {"weights": weights, "name": "simulated", "laboratory": _LABORATORY}
     )
 
 

@@ -7,11 +7,10 @@ from labctl.errors import InputError
 from labctl.files import validate
 from labctl.settings.bench_file import BenchSettings
 from labctl.simulation.default_bench import default_settings
+from labctl.simulation.hardware import shared_port_keys
 from simulators.scenario import Scenario
 
 USUAL_NAMES = tuple("ABCDEFGH")
-_ON_SDI12 = ("pluvio2", "rain-e", "sdi12")
-_REGLO_CHANNELS = 4
 
 
 def station_scenarios(scenario: Scenario, names: Sequence[str]) -> dict[str, Scenario]:
@@ -34,21 +33,14 @@ def station_scenarios(scenario: Scenario, names: Sequence[str]) -> dict[str, Sce
 
 
 def default_stations(scenario: Scenario) -> dict[str, tuple[BenchSettings, Scenario]]:
-    """Gauges on SDI-12 share a bus, at their stations' letters; four stations share a Reglo."""
+    """Each station's bench file and scenario. Instruments that can share a port do so."""
     found = {}
     for number, (name, hidden) in enumerate(station_scenarios(scenario, USUAL_NAMES).items()):
         keys = default_settings(hidden).model_dump(by_alias=True, exclude_none=True)
         for role in keys.keys() & {"gauge", "balance", "pump"}:
             keys[role]["port"] = f"sim:{role}-{name}"
-        if hidden.gauge.driver in _ON_SDI12:
-            address = hidden.gauge.address if "address" in hidden.gauge.model_fields_set else name
-            keys["gauge"] |= {"port": f"sim:bus-{hidden.gauge.adapter}", "address": address}
-        if hidden.pump.driver == "reglo-icc":
-            pump, channel = divmod(number, _REGLO_CHANNELS)
-            keys["pump"] |= {
-                "port": f"sim:pump-{pump + 1}",
-                "channel": hidden.pump.channel or channel + 1,
-            }
+        for role, changes in shared_port_keys(hidden, name, number).items():
+            keys[role] |= changes
         found[name] = BenchSettings.model_validate(keys | {"name": f"simulated {name}"}), hidden
     return found
 

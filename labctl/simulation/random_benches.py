@@ -7,13 +7,13 @@ from typing import Any
 
 from labctl.metrology.equipment import Quantity, Weight
 from labctl.metrology.weights import drift_limit_g
-from labctl.simulation.assembly import gauge_model
 from labctl.simulation.default_bench import (
     BALANCE_RELATIVE_U,
     CERTIFIED,
     declared_equipment,
     default_settings,
 )
+from labctl.simulation.hardware import gauge_model
 from simulators.scenario import Scenario
 
 
