@@ -1,4 +1,4 @@
-"""Instrument drivers. These names are the base on which a laboratory writes its own."""
+"""The instrument drivers. This module exports what a laboratory needs to write its own."""
 
 from drivers.driver import Driver, Options
 from drivers.errors import Garbled, InstrumentError, NotAReading, Refused, Restarted

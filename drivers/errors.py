@@ -1,4 +1,4 @@
-"""What can go wrong with an instrument. Each message names it, what came, and what to try."""
+"""The errors that drivers raise. Each message names the instrument, what came, and what to try."""
 
 
 class InstrumentError(Exception):

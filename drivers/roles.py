@@ -1,4 +1,7 @@
-"""The roles that instruments play on a bench. A procedure knows these and no driver."""
+"""The interface of each role on a bench: gauge, balance, pump, room and water thermometer.
+
+A procedure knows these interfaces, and no driver.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -53,7 +56,10 @@ class GaugeFacts:
 
 @dataclass(frozen=True)
 class GaugeReading:
-    """`values` is all that the gauge sent, in mm, mm/h and °C; `warnings` its status in words."""
+    """One reading of a gauge.
+
+    `values` is all that the gauge sent, in mm, mm/h and °C; `warnings` its status in words.
+    """
 
     level_mm: float
     intensity_mm_h: float
@@ -76,8 +82,11 @@ class BalanceFacts:
 
 
 class Balance(Instrument, Protocol):
-    """One whose scale interval grows with the load may give that of its last reading as
-    `last_resolution_g`."""
+    """A balance.
+
+    If its scale interval grows with the load, it may give the interval of its last reading as
+    `last_resolution_g`.
+    """
 
     @property
     def facts(self) -> BalanceFacts: ...
@@ -97,7 +106,9 @@ class Balance(Instrument, Protocol):
 
 @dataclass(frozen=True)
 class PumpFacts:
-    """`syringe_ml` is None for a pump that draws from a vessel.
+    """What a procedure must know of a pump.
+
+    `syringe_ml` is None for a pump that draws from a vessel.
 
     A pump with a watchdog stops unless it is spoken to every `keep_alive_s`.
     """
@@ -124,7 +135,7 @@ class Pump(Instrument, Protocol):
 
 @dataclass(frozen=True)
 class Climate:
-    """None for what this instrument does not measure."""
+    """One reading of the room. A value is None if the instrument does not measure it."""
 
     temperature_c: float | None = None
     humidity_percent: float | None = None

@@ -1,1 +1,1 @@
-"""A calibration bench with a hidden truth, and the instruments that report on it."""
+"""Simulates a calibration bench and its instruments, with errors that are hidden from labctl."""

@@ -1,4 +1,4 @@
-"""Virtual time, which jumps from one thing that happens to the next."""
+"""The event queue of a simulation. Its virtual time jumps from one event to the next."""
 
 import heapq
 import itertools
@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 
 class Agenda:
-    """`pc_wakes_at` is when the PC's latest sleep ends."""
+    """Runs scheduled actions in order of time. `pc_wakes_at` is when the PC's latest sleep ends."""
 
     def __init__(self) -> None:
         self.now = 0.0

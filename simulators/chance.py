@@ -1,4 +1,4 @@
-"""Seeded randomness. Each use has a stream of its own, so that one never shifts another."""
+"""Seeded random numbers. Each use has its own stream, so that one never shifts another."""
 
 from dataclasses import dataclass
 from random import Random
@@ -24,7 +24,10 @@ class Noise:
 
 @dataclass(frozen=True)
 class Chance:
-    """A resumed session has the same seed and the next `segment`."""
+    """The source of a simulation's random streams.
+
+    A resumed session has the same seed and the next `segment`.
+    """
 
     seed: int
     segment: int = 0

@@ -1,4 +1,4 @@
-"""Which front end stands in for which driver."""
+"""Builds the simulated instrument for each driver's name."""
 
 from collections.abc import Callable
 from datetime import datetime

@@ -1,4 +1,4 @@
-"""A whole simulated bench: its physics, a line to each instrument, and what befalls them."""
+"""Puts one simulated bench together: its physics, its instruments' lines and its incidents."""
 
 from datetime import datetime
 from functools import partial
@@ -15,7 +15,9 @@ from simulators.wire.line import Line
 
 
 class Laboratory:
-    """`start` is the time of day at time 0. A break cannot cross a pseudo-terminal or a socket.
+    """One simulated bench.
+
+    `start` is the time of day at time 0. A break cannot cross a pseudo-terminal or a socket.
 
     `happened` lists the incidents so far: one set for a step that never comes is not among them.
     """

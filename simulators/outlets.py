@@ -1,4 +1,4 @@
-"""Where another program reaches a simulated line: a pseudo-terminal, a socket or a file."""
+"""Offers a simulated line to other programs, as a pseudo-terminal, a socket or a file."""
 
 import os
 import socket
@@ -14,7 +14,10 @@ _UNFINISHED_BYTES = 5
 
 
 class Outlet(Protocol):
-    """No call blocks. What no client is there to take is lost, as on a cable."""
+    """The end of a line that a client opens.
+
+    No call blocks. If there is no client, the bytes are lost, as on a cable.
+    """
 
     name: str
 
@@ -87,7 +90,7 @@ class PseudoTerminal:
 
 
 class Socket:
-    """On loopback only. The newest client has the line."""
+    """A TCP port for a line. On loopback only. The newest client has the line."""
 
     def __init__(self, port: int = 0) -> None:
         self._listener = socket.create_server(("127.0.0.1", port))
@@ -137,7 +140,10 @@ class Socket:
 
 
 class Files:
-    """Each row's end is written a moment after its beginning, as a real logger's may be."""
+    """Writes a simulated logger's files.
+
+    Each row's end is written a moment after its beginning, as a real logger's may be.
+    """
 
     def __init__(self, folder: Path, stem: str) -> None:
         self.name = f"file:{folder / stem}-*.txt"

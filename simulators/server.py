@@ -1,4 +1,4 @@
-"""Serving a simulated bench in real time, to any program that can open a port."""
+"""Serves a simulated bench in real time, to any program that can open a port."""
 
 import select
 import time
@@ -25,7 +25,10 @@ class _Served:
 
 
 class Server:
-    """Nothing here has a baud rate, so characters take no time. Loggers write into `folder`."""
+    """Moves bytes between the simulated lines and their clients.
+
+    Nothing here has a baud rate, so characters take no time. Loggers write into `folder`.
+    """
 
     def __init__(
         self, agenda: Agenda, lines: Mapping[str, Line], folder: Path, *, tcp: bool

@@ -1,1 +1,1 @@
-"""Balances."""
+"""Drivers for balances."""

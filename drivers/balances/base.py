@@ -1,4 +1,4 @@
-"""What the balances share: waiting for rest, zeroing, and noticing a lost zero."""
+"""The base class of balance drivers. It waits for rest, zeroes, and notices a lost zero."""
 
 from abc import abstractmethod
 from typing import NamedTuple, Self
@@ -20,7 +20,10 @@ _FALLEN_SHARE = 0.05
 
 
 class Weighing(NamedTuple):
-    """`at_rest` is 1 or 0, so that the median of several weighings follows their majority."""
+    """One value from a balance.
+
+    `at_rest` is 1 or 0, so that the median of several weighings follows their majority.
+    """
 
     grams: float
     at_rest: float
@@ -32,7 +35,10 @@ class Busy(NotAReading):
 
 
 class BalanceOptions(Options):
-    """A coarser interval that drops no digit, such as 0.02 g after 0.01 g, must be declared."""
+    """A balance's keys in the bench file.
+
+    A coarser interval that drops no digit, such as 0.02 g after 0.01 g, must be declared.
+    """
 
     capacity_g: PositiveFloat = 6000.0
     resolution_g: PositiveFloat = 0.01

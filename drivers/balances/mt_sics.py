@@ -1,4 +1,4 @@
-"""Balances that speak Mettler Toledo's MT-SICS."""
+"""The driver for balances that speak Mettler Toledo's MT-SICS."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -80,7 +80,7 @@ class MtSics(PolledBalance):
     def connect(self) -> Identity:
         self._line.ask(b"@\r\n", partial(parse_text, "I4"))
         serial = self._text("I4")
-        self._serial_is_owed_until = self._line.stragglers_until()
+        self._serial_is_owed_until = self._line.late_replies_until()
         if description := self._text("I2"):
             self._line.set_fence(b"I2\r\n", partial(parse_text, "I2"), description)
         # I2 ends in the capacity and its unit, and the type before them may hold spaces.

@@ -1,4 +1,4 @@
-"""Balances that speak Sartorius's SBI, in lines of 16 or 22 characters."""
+"""The driver for balances that speak Sartorius's SBI, in lines of 16 or 22 characters."""
 
 import math
 import re
@@ -38,7 +38,10 @@ _TROUBLES = (
 
 
 class Printed(NamedTuple):
-    """`point_at` is the column of the decimal point, which a blank last digit does not move."""
+    """One weight line.
+
+    `point_at` is the column of the decimal point, which a blank last digit does not move.
+    """
 
     grams: float
     at_rest: float

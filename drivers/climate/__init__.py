@@ -1,1 +1,1 @@
-"""Instruments for the room's air and for the water's temperature."""
+"""Drivers for instruments that measure the room's air or the water's temperature."""

@@ -1,4 +1,4 @@
-"""Rotronic HygroClip2, in RO-ASCII."""
+"""The driver for the Rotronic HygroClip2 humidity probe, which speaks RO-ASCII."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -50,7 +50,7 @@ def _fields(frame: bytes) -> list[str]:
 
 
 class HygroClip2Options(Options):
-    """Any probe answers to address 99."""
+    """The probe's keys in the bench file. Any probe answers to address 99."""
 
     address: int = Field(99, ge=0, le=99)
 

@@ -1,4 +1,4 @@
-"""The file that a room logger's own program writes: a head, then a row every few seconds.
+"""The driver for the file that a room logger's program writes: a head, then rows of values.
 
 The head's four lines are site, serial number, sensor and date (YYYYMMDD). A row is
 `HH:MM:SS;value;value`, with a decimal point or comma.
@@ -26,7 +26,10 @@ _DAY = timedelta(days=1)
 
 
 class Row(NamedTuple):
-    """A value is None where the logger wrote something else, such as asterisks."""
+    """One row of the file.
+
+    A value is None where the logger wrote something else, such as asterisks.
+    """
 
     at: time
     values: tuple[float | None, ...]

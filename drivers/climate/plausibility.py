@@ -1,4 +1,4 @@
-"""The check that every ambient driver makes of its values."""
+"""Checks that a temperature, humidity and pressure are possible in a room."""
 
 from dataclasses import asdict
 

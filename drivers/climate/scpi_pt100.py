@@ -1,4 +1,4 @@
-"""A four-wire Pt100 on a SCPI multimeter, such as the Keysight 34461A."""
+"""The driver for a four-wire Pt100 on a SCPI multimeter, such as the Keysight 34461A."""
 
 from collections.abc import Iterator
 

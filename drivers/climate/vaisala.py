@@ -1,4 +1,4 @@
-"""Vaisala PTU300 and PTB330, through their text commands."""
+"""The drivers for the Vaisala PTU300 and PTB330, which take text commands."""
 
 import re
 from collections.abc import Iterator
@@ -63,7 +63,7 @@ def parse_format_set(frame: bytes) -> str:
 
 
 class VaisalaOptions(Options):
-    """`address` is for an instrument in POLL mode."""
+    """The instrument's keys in the bench file. `address` is for an instrument in POLL mode."""
 
     address: int | None = Field(None, ge=0, le=255)
 
@@ -96,7 +96,10 @@ _QUESTION = Question(
 
 
 class _PromptedLine(Line):
-    """An instrument that starts up in RUN mode streams, and heeds no command but S."""
+    """A line that sends S after a silence.
+
+    An instrument that starts up in RUN mode streams, and obeys no other command.
+    """
 
     def _exchange(self, request: bytes, parse: Parser[T], timeout_s: float | None) -> T | None:
         answer = super()._exchange(request, parse, timeout_s)
@@ -140,7 +143,7 @@ class Vaisala(Driver[VaisalaOptions]):
             or self._listing.inquire(b"?\r", partial(parse_listing, needs_serial=False))
             or Identity("Vaisala", "")
         )
-        self._listing_is_owed_until = self._listing.stragglers_until()
+        self._listing_is_owed_until = self._listing.late_replies_until()
         self._line.discard(_LISTING_S)
         if polled:
             self._tell("CLOSE")

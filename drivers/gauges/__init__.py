@@ -1,1 +1,1 @@
-"""Rain gauges."""
+"""Drivers for rain gauges."""

@@ -1,4 +1,4 @@
-"""A gauge that the bench file describes: one number, and what that number means."""
+"""The base class for gauges that give one number, whose meaning the bench file describes."""
 
 import math
 from abc import abstractmethod
@@ -35,7 +35,10 @@ _LOWEST_LEVEL_MM = -20.0
 
 
 class GenericOptions(Options):
-    """`wraps_at` is in the instrument's own units. The defaults are assumptions, not a maker's."""
+    """The keys that say what the gauge's number means.
+
+    `wraps_at` is in the instrument's own units. The defaults are assumptions, not a maker's.
+    """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 

@@ -1,4 +1,4 @@
-"""A tipping bucket with no counter: the operator presses a key at each tip."""
+"""The driver for a tipping bucket with no counter: the operator presses a key at each tip."""
 
 import math
 from typing import ClassVar
@@ -21,7 +21,7 @@ class ManualOptions(Options):
 
 
 class ManualCount(Driver[ManualOptions]):
-    """It only describes the gauge. The procedure takes the key presses, so its count stays 0."""
+    """Describes the gauge. Its count stays 0, because the procedure takes the key presses."""
 
     role = "gauge"
     options_model = ManualOptions

@@ -1,4 +1,4 @@
-"""Any gauge or counter that keeps its number in Modbus registers, over RTU or TCP."""
+"""The driver for any gauge or counter that keeps its number in Modbus registers (RTU or TCP)."""
 
 import struct
 from dataclasses import replace
@@ -25,7 +25,11 @@ _QUIET_BITS = 3.5 * 11
 
 
 class ModbusOptions(GenericOptions):
-    """`pause_s` is the quiet before an RTU request. Any but 0 is raised to the standard's."""
+    """The keys that say where the gauge keeps its number.
+
+    `pause_s` is the quiet time before an RTU request. Unless it is 0, it is raised to at least the
+    time that the standard requires.
+    """
 
     model_config = ConfigDict(serialize_by_alias=True)
 
@@ -67,7 +71,7 @@ class ModbusOptions(GenericOptions):
 
 
 class ModbusGauge(GenericGauge[ModbusOptions]):
-    """It only reads: nothing is ever written to the instrument, and no counter is cleared."""
+    """Reads a gauge's registers. It never writes to the instrument, and clears no counter."""
 
     options_model = ModbusOptions
     search_advice = "A Modbus gauge cannot be found: choose its driver by hand."

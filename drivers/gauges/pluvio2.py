@@ -1,4 +1,4 @@
-"""OTT Pluvio² L and S: what both of its protocols share, and the driver for SDI-12."""
+"""The SDI-12 driver for the OTT Pluvio² L and S, and the base that the ASCII driver shares."""
 
 import math
 from abc import abstractmethod
@@ -10,8 +10,8 @@ from pydantic import PositiveFloat
 from drivers.driver import Driver, Options
 from drivers.errors import NoReply, NotAReading, Refused, Restarted
 from drivers.gauges.pluvio2_values import (
-    BUILDS,
     INTENSITY_UNITS,
+    MODELS,
     RESTART_BITS,
     USB_BIT,
     Model,
@@ -81,7 +81,7 @@ class Pluvio2(Driver[Pluvio2OptionsT]):
 
     def _wrong_model(self, found: str) -> Refused:
         return Refused(
-            f"{self.port.name}: the bench file names a {BUILDS[self.options.model].name}, but the "
+            f"{self.port.name}: the bench file names a {MODELS[self.options.model].name}, but the "
             f"gauge says {found}. Correct `model` or `driver`."
         )
 
@@ -137,10 +137,10 @@ class Pluvio2Sdi12(Pluvio2[Pluvio2Sdi12Options]):
         values = self._group(0, count=9)
         # Straight after M, so that next to nothing is lost should M1 clear the amounts too.
         if self.clock.now() >= self._housekeeping_due:
-            self._keep_house()
+            self._read_housekeeping()
         return values + self._housekeeping
 
-    def _keep_house(self) -> None:
+    def _read_housekeeping(self) -> None:
         """Supply and temperatures are only nice to know: a gauge need never have had them."""
         try:
             self._housekeeping = self._group(1, count=3)

@@ -1,4 +1,4 @@
-"""OTT Pluvio² in its RS-485 ASCII mode."""
+"""The driver for the OTT Pluvio² in its RS-485 ASCII mode."""
 
 from binascii import crc_hqx
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from drivers.errors import Garbled, NoReply
 from drivers.gauges.pluvio2 import Pluvio2, Pluvio2Options
-from drivers.gauges.pluvio2_values import BUILDS, Units
+from drivers.gauges.pluvio2_values import MODELS, Units
 from drivers.ports import Clock, LineSettings, Port
 from drivers.protocols.line import SURE, Line, Numbers, match
 from drivers.roles import Identity
@@ -55,7 +55,10 @@ class _RepeatingLine(Line):
 
 
 class Pluvio2AsciiOptions(Pluvio2Options):
-    """In this mode the gauge cannot be asked for its unit of temperature."""
+    """The gauge's keys in the bench file.
+
+    In this mode the gauge cannot be asked for its unit of temperature.
+    """
 
     crc: bool = True
     temperature_unit: Literal["C", "F"] = "C"
@@ -86,7 +89,7 @@ class Pluvio2Ascii(Pluvio2[Pluvio2AsciiOptions]):
 
     def _identify(self) -> Identity:
         plate = self._line.identify(b"I\r", parse_nameplate)
-        if plate.area_cm2 != BUILDS[self.options.model].area_cm2:
+        if plate.area_cm2 != MODELS[self.options.model].area_cm2:
             raise self._wrong_model(f"that its orifice is {plate.area_cm2} cm²")
         return plate.identity
 

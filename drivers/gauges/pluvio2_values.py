@@ -1,4 +1,4 @@
-"""What an OTT Pluvio² is and what its twelve values mean, whichever way they were read."""
+"""The data of each OTT Pluvio² model, and the conversion of its twelve values to a reading."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -44,7 +44,7 @@ _EVERY_HEATER_BIT = 255  # in the maker's own examples, unexplained
 _AMOUNTS = ("accu_rt_nrt_mm", "accu_nrt_mm", "accu_total_nrt_mm", "bucket_rt_mm", "bucket_nrt_mm")
 
 
-class Build(NamedTuple):
+class ModelData(NamedTuple):
     name: str
     area_cm2: int
     diameter_mm: float
@@ -53,16 +53,18 @@ class Build(NamedTuple):
     step_mm: float
 
 
-BUILDS: dict[Model, Build] = {
-    "L200": Build("Pluvio² L 200", 200, 159.6, 0.3, 1500, 0.01),
-    "L400": Build("Pluvio² L 400", 400, 225.7, 0.4, 750, 0.01),
-    "S": Build("Pluvio² S", 200, 159.6, 0.1, 400, 0.001),
+MODELS: dict[Model, ModelData] = {
+    "L200": ModelData("Pluvio² L 200", 200, 159.6, 0.3, 1500, 0.01),
+    "L400": ModelData("Pluvio² L 400", 400, 225.7, 0.4, 750, 0.01),
+    "S": ModelData("Pluvio² S", 200, 159.6, 0.1, 400, 0.001),
 }
 
 
 @dataclass(frozen=True)
 class Units:
-    """The unit of intensity also decides between millimetres and inches for the amounts.
+    """The units that are set in the gauge.
+
+    The unit of intensity also decides between millimetres and inches for the amounts.
 
     `fahrenheit` is None if the gauge does not say, and its temperatures are then left out.
     """
@@ -85,23 +87,23 @@ class Units:
 
 
 def gauge_facts(model: Model, units: Units, cycle_s: float) -> GaugeFacts:
-    build = BUILDS[model]
-    step = 0.001 if units.inches else build.step_mm
+    data = MODELS[model]
+    step = 0.001 if units.inches else data.step_mm
     is_per_hour = units.intensity.endswith("/h")
     return GaugeFacts(
-        model=build.name,
+        model=data.name,
         level_name="Bucket RT",
         intensity_name="Intensity RT",
-        diameter_mm=build.diameter_mm,
-        diameter_tolerance_mm=build.diameter_tolerance_mm,
-        area_cm2=build.area_cm2,
+        diameter_mm=data.diameter_mm,
+        diameter_tolerance_mm=data.diameter_tolerance_mm,
+        area_cm2=data.area_cm2,
         resolution_mm=units.mm(step),
         intensity_resolution_mm_h=_STEP_PER_HOUR_MM if is_per_hour else units.mm_h(step),
         cycle_s=cycle_s,
         delay_s=60.0,
         intensity_threshold_mm_h=6.0,
         silence_s=300.0,
-        capacity_mm=build.capacity_mm,
+        capacity_mm=data.capacity_mm,
     )
 
 

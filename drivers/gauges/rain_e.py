@@ -1,4 +1,4 @@
-"""Lambrecht rain[e], which weighs a vessel that empties itself, over SDI-12."""
+"""The SDI-12 driver for the Lambrecht rain[e], which weighs a vessel that empties itself."""
 
 import math
 from dataclasses import replace
@@ -29,7 +29,10 @@ _VALUES = (
 
 
 class RainEOptions(Sdi12Options):
-    """`model` is the orifice in cm². The other defaults are assumptions, not the maker's."""
+    """The gauge's keys in the bench file.
+
+    `model` is the orifice in cm². The other defaults are assumptions, not the maker's.
+    """
 
     model: Literal["200", "400"] = "200"
     cycle_s: PositiveFloat = 6.0

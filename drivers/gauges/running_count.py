@@ -1,4 +1,4 @@
-"""Following a count or a total that may wrap, stop at its top, or restart."""
+"""Follows a count or a total that may wrap, stop at its highest value, or restart."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,9 @@ _FEW_STEPS = 3
 
 @dataclass
 class RunningCount:
-    """Numbers are in the instrument's units, and `step` is its last digit.
+    """A gauge's count, followed from one reading to the next.
+
+    Numbers are in the instrument's units, and `step` is its last digit.
 
     A count that falls has wrapped if rain could have taken it round, and has restarted if not.
     One that `may_waver` comes from weighing, and may fall by a few digits without either.

@@ -1,4 +1,4 @@
-"""Any gauge or counter that gives its number as one value of an SDI-12 measurement."""
+"""The driver for any gauge or counter whose number is one value of an SDI-12 measurement."""
 
 import re
 from typing import Self
@@ -16,7 +16,10 @@ from drivers.roles import Identity
 
 
 class Sdi12GaugeOptions(GenericOptions, Sdi12Options):
-    """`value` counts from 1. With `since_last` it is the amount since the last measurement."""
+    """The keys that say which value of which measurement to read.
+
+    `value` counts from 1. With `since_last` it is the amount since the last measurement.
+    """
 
     measure: str = "M"
     value: int = Field(1, ge=1, le=99)

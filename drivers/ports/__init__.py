@@ -1,4 +1,4 @@
-"""All that a driver sees of the outside: a port and a clock."""
+"""The port and the clock, which are a driver's only access to the outside."""
 
 from dataclasses import dataclass
 from datetime import datetime

@@ -1,4 +1,4 @@
-"""A file that another program is still writing, followed as if it were a port."""
+"""A port that reads a file while another program is still writing it."""
 
 import glob
 import os

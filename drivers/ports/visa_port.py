@@ -23,7 +23,10 @@ _HANDSHAKES = {
 
 
 class VisaPort:
-    """Moves raw bytes only, so PyVISA's terminators and its ASCII decoding play no part."""
+    """A VISA resource as a port.
+
+    Moves raw bytes only, so PyVISA's terminators and its ASCII decoding play no part.
+    """
 
     def __init__(self, name: str, address: str, line: LineSettings) -> None:
         self.name = name

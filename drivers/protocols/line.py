@@ -1,4 +1,4 @@
-"""Requests and replies over a port: deadlines, retries, and asking again to be sure.
+"""Sends requests over a port and reads the replies, with time-outs, retries and confirmation.
 
 A parser takes one frame and does no I/O. It returns a value; or raises `Garbled` if the frame is
 no reply to the request; or raises another `InstrumentError` for what the instrument said in place
@@ -14,7 +14,7 @@ from typing import TypeVar
 
 from drivers.errors import Garbled, InstrumentError, NoReply, Refused
 from drivers.ports import Clock, Port
-from drivers.protocols.owed import RECENT_S, OwedReplies
+from drivers.protocols.late_replies import RECENT_S, LateReplies
 
 T = TypeVar("T")
 Parser = Callable[[bytes], T]
@@ -83,7 +83,7 @@ class Line:
         self._pause_s = pause_s
         self._overhear = overhear
         self._advice = advice
-        self._owed = OwedReplies()
+        self._late = LateReplies()
         self._parse_fence: Parser[object] = bytes
         self._received = b""
         self._request = b""
@@ -110,7 +110,7 @@ class Line:
             answer = next(answers)
             votes[answer] += 1
             if len(votes) > 1 and votes[answer] == 1:
-                self._owed.contradicted(self.clock.now())
+                self._late.contradicted(self.clock.now())
                 self._out_of_step = True
             maybe_doubled = answer == last_answer and request != last_request
             if 2 * votes[answer] - votes.total() >= max(times, 1 + maybe_doubled) + doubt:
@@ -131,7 +131,7 @@ class Line:
         return answer
 
     def set_fence(self, request: bytes, parse: Parser[T], answer: T) -> None:
-        """Name a harmless request that alone has this answer. `OwedReplies` says what for."""
+        """Name a harmless request that alone has this answer. `LateReplies` says what for."""
 
         def parse_fence(frame: bytes) -> bool:
             with suppress(InstrumentError):
@@ -139,13 +139,13 @@ class Line:
                     return True
             raise Garbled("not the fence")
 
-        self._owed.fence, self._parse_fence = request, parse_fence
+        self._late.fence, self._parse_fence = request, parse_fence
 
     def catch_up(self, request: bytes) -> None:
         """Before this request: if a reply is missing, see that it is no longer under way."""
-        if self._owed.needs_fence:
-            fences = self._answers(self._owed.fence, self._parse_fence, on_behalf_of=request)
-            while self._owed.needs_fence:
+        if self._late.needs_fence:
+            fences = self._answers(self._late.fence, self._parse_fence, on_behalf_of=request)
+            while self._late.needs_fence:
                 next(fences)
 
     def median(self, request: bytes, parse: Parser[Numbers], spread: float) -> Numbers:
@@ -175,13 +175,13 @@ class Line:
         """Send once, for a request that must not be repeated. None if nothing usable came."""
         try:
             return self._exchange(request, parse, timeout_s)
-        except _Objection:
+        except _ParserError:
             return None
 
     def interrupt(self, request: bytes, parse: Parser[T]) -> None:
         """Send once, without waiting for quiet first, and let the reply go by: to stop a pump."""
         self._request, self._answered_at = request, None
-        with suppress(_Objection):
+        with suppress(_ParserError):
             self._send_and_listen(request, parse, None)
 
     def _exchange(self, request: bytes, parse: Parser[T], timeout_s: float | None) -> T | None:
@@ -192,16 +192,16 @@ class Line:
         self, request: bytes, parse: Parser[T], timeout_s: float | None
     ) -> T | None:
         # Noted first, so that it stands if this call is broken off.
-        self._owed.asked(request, self.clock.now())
+        self._late.asked(request, self.clock.now())
         self._received = b""
         self.send(request)
         try:
             answer = self.listen(parse, timeout_s or self._timeout_s, echo=request)
-        except _Objection:
-            self._owed.answered(request)
+        except _ParserError:
+            self._late.answered(request)
             raise
         if answer is not None:
-            self._owed.answered(request)
+            self._late.answered(request)
             self._answered_at = self.clock.now()
         elif not self._received.strip():
             self._out_of_step = True
@@ -239,9 +239,9 @@ class Line:
 
     def doubt(self) -> int:
         """How many more replies it takes to outvote those that may yet come late."""
-        return self._owed.doubt(self.clock.now())
+        return self._late.doubt(self.clock.now())
 
-    def stragglers_until(self) -> float:
+    def late_replies_until(self) -> float:
         """Until when a reply that is missing now should not be taken for something said unasked."""
         return self.clock.now() + (RECENT_S if self.doubt() else 0.0)
 
@@ -276,7 +276,7 @@ class Line:
             except Garbled:
                 continue
             except InstrumentError as error:
-                raise _Objection(error) from error
+                raise _ParserError(error) from error
         return answers
 
     def _answers(
@@ -287,14 +287,14 @@ class Line:
         on_behalf_of: bytes = b"",
     ) -> Iterator[T]:
         """Answer after answer to one request. Ends only by raising."""
-        failures = objections = 0
+        failures = parser_errors = 0
         for _ in range(_MOST_ANSWERS):
             try:
                 answer = self._exchange(request, parse, timeout_s)
-            except _Objection as objection:
-                objections += 1
-                if objections == SURE:
-                    error = objection.error
+            except _ParserError as failure:
+                parser_errors += 1
+                if parser_errors == SURE:
+                    error = failure.error
                     raise type(error)(f"{self.port.name}: {error}") from None
                 continue
             if answer is not None:
@@ -308,7 +308,7 @@ class Line:
         )
 
 
-class _Objection(InstrumentError):
+class _ParserError(InstrumentError):
     """A parser's error, kept apart from those that the port raises meanwhile."""
 
     def __init__(self, error: InstrumentError) -> None:

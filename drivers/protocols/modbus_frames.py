@@ -1,4 +1,4 @@
-"""Modbus requests that read registers, and their replies, as RTU and as TCP frames.
+"""Builds Modbus requests that read registers, and parses their replies, for RTU and TCP.
 
 Neither framing has a delimiter that survives a USB adapter, so a reply is looked for at every
 place in what was received. Noise and the traffic of other addresses are passed over that way.

@@ -1,4 +1,4 @@
-"""New Era's safe mode: packets with a length and a CRC, and the replies in them."""
+"""Builds and parses the packets of New Era's safe mode, which have a length and a CRC."""
 
 from binascii import crc_hqx
 from typing import NamedTuple
@@ -13,7 +13,10 @@ _NUMBER = r"(\d{1,5}\.?\d{0,4}|\.\d{1,4})"
 
 
 class Reply(NamedTuple):
-    """An alarm takes the place of the status, and means that the command was not carried out."""
+    """A pump's reply.
+
+    An alarm takes the place of the status, and means that the command was not carried out.
+    """
 
     status: str
     data: str

@@ -1,4 +1,4 @@
-"""The data recorder's side of SDI-12, over a plain UART or an adapter."""
+"""Sends commands to an SDI-12 sensor and fetches its values, over a plain UART or an adapter."""
 
 import re
 from functools import partial
@@ -39,7 +39,10 @@ _LIKELY_PROMISE_S = 10.0
 
 
 class Sdi12Options(Options):
-    """`command_end` follows each command; by default only the Tekbox gets one, CR LF."""
+    """The keys that say how to reach an SDI-12 sensor.
+
+    `command_end` follows each command; by default only the Tekbox gets one, CR LF.
+    """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 

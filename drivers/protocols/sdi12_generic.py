@@ -1,4 +1,4 @@
-"""Two more ways to read an SDI-12 sensor: continuously, and when a measurement clears it."""
+"""Reads SDI-12 values that are continuous (R), or that each measurement clears."""
 
 from functools import partial
 from typing import NamedTuple

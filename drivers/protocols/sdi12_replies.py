@@ -1,4 +1,4 @@
-"""What an SDI-12 sensor says, and its CRC. Frames come without their line end."""
+"""Parses an SDI-12 sensor's replies and checks their CRC. Frames come without their line end."""
 
 import re
 from typing import NamedTuple

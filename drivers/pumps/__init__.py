@@ -1,1 +1,1 @@
-"""Pumps."""
+"""Drivers for pumps."""

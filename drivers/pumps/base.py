@@ -1,4 +1,4 @@
-"""What the pumps share: a dose is checked, read back, started once and followed to its end."""
+"""The base class of pump drivers. It checks a dose, starts it once and follows it to its end."""
 
 import math
 from abc import abstractmethod

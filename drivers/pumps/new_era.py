@@ -1,4 +1,7 @@
-"""New Era syringe and peristaltic pumps, always in safe mode, whose watchdog outlives the PC."""
+"""The drivers for New Era syringe and peristaltic pumps.
+
+They always use safe mode, in which the pump's watchdog stops it if the PC fails.
+"""
 
 import math
 from abc import abstractmethod
@@ -110,7 +113,7 @@ class NewEra(DosingPump[NewEraOptionsT]):
     def connect(self) -> Identity:
         # Safe mode survives a power cut, and a framed command is understood in either mode.
         self._do(f"SAF{self.options.watchdog_s}")
-        self._power_on_alarm_is_owed_until = self._line.stragglers_until()
+        self._power_on_alarm_is_owed_until = self._line.late_replies_until()
         self.stop()
         model, _, firmware = self._version().partition("V")
         self._do("PF0")
@@ -261,7 +264,10 @@ class NewEraSyringe(NewEra[SyringeOptions]):
 
 
 class PeristalticOptions(NewEraOptions):
-    """Without `bore_mm`, the tube set in the pump's menu stays."""
+    """A peristaltic pump's keys in the bench file.
+
+    Without `bore_mm`, the tube set in the pump's menu stays.
+    """
 
     bore_mm: float | None = Field(None, ge=0.5, le=25)
 

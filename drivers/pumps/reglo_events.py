@@ -1,4 +1,4 @@
-"""What a Reglo ICC says unasked: that a channel has stopped, and how each is doing."""
+"""Reads the events that a Reglo ICC sends unasked: the state of each channel, and its stops."""
 
 import math
 import re
@@ -23,7 +23,9 @@ _MOST_READS = 1000
 
 
 class ChannelEvents:
-    """A port with the events taken out, and what they have said of one channel since `forget`.
+    """A port that takes the events out of what it reads.
+
+    It keeps what they have said about one channel since the last call of `forget`.
 
     `fault` says why it stopped early; `reports_of_rest` counts "stopped" since the last "pumping".
     """

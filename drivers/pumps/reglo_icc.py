@@ -1,4 +1,4 @@
-"""Ismatec Reglo ICC: one channel, in the mode that pumps a volume at a rate.
+"""The driver for one channel of an Ismatec Reglo ICC, which pumps a volume at a rate.
 
 Other drivers may have the other channels. So nothing is sent that would upset them, and since `E`
 tells only whether any channel runs, its yes proves nothing: the channel's own events do.

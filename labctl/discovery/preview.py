@@ -1,4 +1,4 @@
-"""What to expect of a plan, from a run on a simulated copy of the bench. Nothing is stored."""
+"""Predicts a plan's steps, duration and uncertainties before a run. Nothing is stored."""
 
 import threading
 from collections.abc import Iterator
@@ -30,7 +30,7 @@ def rehearse_uncertainties(request: Request, records: Records) -> Table:
     plan = (request.plan or load_plan(request.procedure, None)).model_copy(update={"trials": 0})
     simulation = replace(request.simulation or Simulation(), seed=_SEED, speed=None)
     request = replace(request, plan=plan, simulation=simulation, reason="A rehearsal.")
-    with Records(None) as nowhere, _impatient() as inbox:
+    with Records(None) as nowhere, _inbox_with_time_limit() as inbox:
         revise(nowhere, lambda _: items(records), by="labctl")
         try:
             result = nowhere.load(run(request, nowhere, inbox)).result
@@ -44,7 +44,7 @@ def rehearse_uncertainties(request: Request, records: Records) -> Table:
 
 
 @contextmanager
-def _impatient() -> Iterator[Inbox]:
+def _inbox_with_time_limit() -> Iterator[Inbox]:
     inbox = Inbox()
     timer = threading.Timer(LONGEST_S, inbox.stop, [f"It took more than {LONGEST_S:g} s."])
     timer.daemon = True

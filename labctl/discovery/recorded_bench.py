@@ -1,4 +1,4 @@
-"""A recording as a bench: each request gets what followed it then, after the same delays.
+"""Plays back a recording: each request gets the recorded reply, after the recorded delay.
 
 It does not insist on the recorded order, so a driver can be mended against it. A request that
 was never recorded gets silence.
@@ -10,7 +10,7 @@ from collections.abc import Iterable
 
 from drivers.errors import PortError
 from drivers.ports import LineSettings, Port
-from labctl.discovery.recording import Recording, Said
+from labctl.discovery.recording import PortEvent, Recording
 from labctl.journal.events import Event
 
 # Times are rounded, and what was waiting when a driver looked must be there when it looks again.
@@ -21,7 +21,7 @@ class RecordedBench:
     longest_wait_s = math.inf
 
     def __init__(self, recording: Recording) -> None:
-        self._said = recording.said
+        self._events = recording.events
         self._now_s = 0.0
 
     def now(self) -> float:
@@ -31,29 +31,29 @@ class RecordedBench:
         self._now_s += max(seconds, 0.0)
 
     def open(self, role: str, address: str, line: LineSettings) -> Port:
-        said = [each for each in self._said if each.role == role]
-        if not said:
+        events = [each for each in self._events if each.role == role]
+        if not events:
             raise PortError(f"{role} on {address}: the recording ends before its turn.")
-        if said[0].sign == "fault":
-            raise PortError(said[0].data.decode(errors="replace"))
+        if events[0].sign == "fault":
+            raise PortError(events[0].data.decode(errors="replace"))
         # The time of day matters to a logger's rows.
-        self.wait(said[0].time_s - self._now_s)
-        return _RecordedPort(f"{role} on {address}", self, said)
+        self.wait(events[0].time_s - self._now_s)
+        return _RecordedPort(f"{role} on {address}", self, events)
 
     def notice(self, event: Event) -> None:
         """Nobody is there."""
 
 
 class _RecordedPort:
-    def __init__(self, name: str, bench: RecordedBench, said: Iterable[Said]) -> None:
+    def __init__(self, name: str, bench: RecordedBench, events: Iterable[PortEvent]) -> None:
         self.name = name
         self._bench = bench
-        self._coming: list[Said] = []
+        self._coming: list[PortEvent] = []
         # By request, what followed each sending of it. Opening the port counts as an empty one.
-        self._sequels: dict[bytes, deque[list[Said]]] = defaultdict(deque)
-        sequel: list[Said] = []
+        self._sequels: dict[bytes, deque[list[PortEvent]]] = defaultdict(deque)
+        sequel: list[PortEvent] = []
         asked_s = 0.0
-        for each in said:
+        for each in events:
             if each.sign in ("open", ">"):
                 asked_s, sequel = each.time_s, []
                 self._sequels[each.data if each.sign == ">" else b""].append(sequel)

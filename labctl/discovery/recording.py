@@ -1,4 +1,7 @@
-"""All that was said on a bench's ports, as one text file for people and for `check --replay`."""
+"""Writes and reads recordings: text files of all the traffic on a bench's ports.
+
+People can read them, and so can `check --replay`.
+"""
 
 import json
 import platform
@@ -39,8 +42,8 @@ _EVENT = re.compile(r"([0-9]+\.[0-9]+)\s+(\w+)\s+(open|>|<|break|fault|silence)(
 _TABLE = re.compile(r"\[(\w+)\]\s+(\{.*)")
 
 
-class Said(NamedTuple):
-    """`time_s` is when the sending or the receiving was over."""
+class PortEvent(NamedTuple):
+    """One event on a port. `time_s` is when the sending or the receiving was over."""
 
     time_s: float
     role: str
@@ -53,11 +56,14 @@ class Recording:
     start: datetime
     settings: BenchSettings
     is_simulated: bool
-    said: tuple[Said, ...]
+    events: tuple[PortEvent, ...]
 
 
 class RecordingFile(NoJournal):
-    """Each line is written at once, so the file is whole however the command ends."""
+    """Writes a recording.
+
+    Each line is written at once, so the file is whole however the command ends.
+    """
 
     def __init__(self, file: TextIO) -> None:
         super().__init__()
@@ -137,7 +143,7 @@ def as_bytes(shown: str) -> bytes:
 def load_recording(path: Path) -> Recording:
     start, is_simulated = None, False
     tables: dict[str, object] = {}
-    said: list[Said] = []
+    events: list[PortEvent] = []
     text = decode(read_bytes(path, _LARGEST_BYTES), str(path)).text
     for number, line in enumerate(map(str.strip, re.split(r"\r\n|\r|\n", text)), 1):
         try:
@@ -148,22 +154,22 @@ def load_recording(path: Path) -> Recording:
             elif (table := _TABLE.fullmatch(line)) and table[1] in set(ROLES) - set(tables):
                 tables[table[1]] = json.loads(table[2])
             elif line and not line.startswith("#"):
-                said.append(_said(line, tables, said[-1].time_s if said else 0.0))
+                events.append(_parse_event(line, tables, events[-1].time_s if events else 0.0))
         except (ValueError, RecursionError):
             raise InputError(
                 f"{path}, line {number}: {line[:60]!r} is not what `labctl check --record` writes "
                 "here. Send the file as an attachment, so that no line is broken or changed."
             ) from None
-    if start is None or not said:
+    if start is None or not events:
         raise InputError(f"{path} is no recording of `labctl check --record`, or is cut short.")
     settings = validate(tables, BenchSettings, str(path))
     for role, instrument in settings.instruments().items():
         configure(role, instrument, str(path))
-    return Recording(start, settings, is_simulated, tuple(said))
+    return Recording(start, settings, is_simulated, tuple(events))
 
 
-def _said(line: str, tables: dict[str, object], earliest_s: float) -> Said:
+def _parse_event(line: str, tables: dict[str, object], earliest_s: float) -> PortEvent:
     found = _EVENT.fullmatch(line)
     if not (found and found[2] in tables and earliest_s <= float(found[1]) <= _LONGEST_S):
         raise ValueError(line)
-    return Said(float(found[1]), found[2], found[3], as_bytes(found[4] or ""))
+    return PortEvent(float(found[1]), found[2], found[3], as_bytes(found[4] or ""))

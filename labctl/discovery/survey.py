@@ -1,4 +1,4 @@
-"""Looking at a bench without running anything: `check`, `monitor`, and the console's first page."""
+"""Identifies and reads a bench's instruments, for `check`, `monitor` and the console."""
 
 import math
 from collections.abc import Iterator
@@ -34,7 +34,7 @@ from labctl.settings.bench_file import BenchSettings
 
 @dataclass(frozen=True)
 class Health:
-    """One instrument now: its values in words, its own warnings, and why it is unwell if it is."""
+    """The present state of one instrument: its values, its warnings, and its error if any."""
 
     role: str
     port: str
@@ -57,7 +57,7 @@ class Preview:
 
 
 class Survey:
-    """Reads each instrument on its own, so that one which is unwell hides no other."""
+    """Reads each instrument separately, so that an error of one does not hide the others."""
 
     def __init__(
         self, instruments: Instruments, settings: BenchSettings, *, has_scenario: bool

@@ -1,4 +1,4 @@
-"""Measuring how often a gauge weighs, which its maker states but nobody has confirmed."""
+"""Measures the time between a gauge's weighings, for `check --cycle`."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -12,7 +12,10 @@ _FEWEST_CHANGES = 4
 
 @dataclass(frozen=True)
 class Cycle:
-    """`cycle_s` is None if the level changed too seldom, or at every poll."""
+    """The measured weighing cycle.
+
+    `cycle_s` is None if the level changed too seldom, or at every poll.
+    """
 
     polls: int
     changes: int

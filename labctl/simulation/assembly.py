@@ -10,8 +10,8 @@ from labctl.settings.instruments import configure
 from labctl.settings.shared_ports import shared_ports
 from labctl.simulation.hardware import HARDWARE_KEYS, fit_to_bench_file, gauge_model, syringe_ml
 from simulators.agenda import Agenda
+from simulators.cabling import connect
 from simulators.chance import Chance
-from simulators.hall import connect
 from simulators.laboratory import Laboratory
 from simulators.physics.bench import Hardware
 from simulators.scenario import Crossing, Scenario

@@ -91,7 +91,7 @@ def do_chore(bench: PhysicalBench, time: float, prompt: Prompt) -> None:
         case "mend water line":
             bench.flow.mend(time)
         case "check weights":
-            bench.upsets.put_right(time)
+            bench.weight_faults.put_right(time)
         case "put on check weight" | "take off check weight":
             bench.set_check_weight(time, {prompt.marking: prompt.grams} if prompt.grams else {})
         case "lead outlet to supply" | "lead outlet to gauge":

@@ -1,1 +1,1 @@
-"""What really happens on the bench, as closed-form functions of time. Knows no wire format."""
+"""The physics of the simulated bench, as closed-form functions of time. It knows no protocol."""

@@ -1,4 +1,4 @@
-"""A balance's weighing, apart from the protocol that reports it."""
+"""Simulates how a balance weighs. Its protocols are in `simulators.wire.balances`."""
 
 import math
 
@@ -10,7 +10,10 @@ _SHAKING_DIGITS = 30
 
 
 class Balance:
-    """It was switched on with an empty pan; after a restart it takes what stands on it for zero."""
+    """A simulated balance.
+
+    It was switched on with an empty pan; after a restart it takes what stands on it for zero.
+    """
 
     def __init__(self, bench: PhysicalBench) -> None:
         self.scenario = bench.scenario.balance

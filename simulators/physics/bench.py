@@ -1,4 +1,4 @@
-"""The whole physical bench: what a person can do to it, and what its instruments sense."""
+"""Simulates the physical bench: what a person can do to it, and what its instruments sense."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -10,8 +10,8 @@ from simulators.physics.flow import Flow
 from simulators.physics.load_cell import LoadCell
 from simulators.physics.models import GaugeModel
 from simulators.physics.room import Room
-from simulators.physics.upsets import Upsets
 from simulators.physics.water import Water
+from simulators.physics.weight_faults import WeightFaults
 from simulators.scenario import Scenario
 from simulators.scenario.mishaps import Role
 
@@ -25,7 +25,9 @@ _LEVERS = {"front left": 1.0, "back left": 0.4, "back right": -1.0, "front right
 
 @dataclass(frozen=True)
 class Hardware:
-    """`weights_g` holds the certified conventional masses, by marking and nominal value.
+    """What the bench is built from, according to its bench file.
+
+    `weights_g` holds the certified conventional masses, by marking and nominal value.
 
     `drivers` names the instrument in each role, and `options` holds its keys in the bench file.
     """
@@ -39,7 +41,9 @@ class Hardware:
 
 
 class PhysicalBench:
-    """Changes must come in order of time; what is sensed may be asked for the recent past too.
+    """The state of the bench over time.
+
+    Changes must come in order of time; what is sensed may be asked for the recent past too.
 
     `on_step` hears of each sudden change of the gauge's load: its time and its grams, which are
     minus infinity for an emptying.
@@ -50,8 +54,8 @@ class PhysicalBench:
         self.hardware = hardware
         self.chance = chance
         self.room = Room(scenario, chance)
-        self.upsets = Upsets(scenario.weights, hardware.weights_g)
-        self.cell = LoadCell(scenario.gauge, hardware.model, self.upsets)
+        self.weight_faults = WeightFaults(scenario.weights, hardware.weights_g)
+        self.cell = LoadCell(scenario.gauge, hardware.model, self.weight_faults)
         self.flow = Flow(scenario, chance, pulses=hardware.syringe_ml is None)
         self.water = Water(
             scenario.water, self.room, self.flow, hardware.model, primed=chance.segment > 0
@@ -85,11 +89,13 @@ class PhysicalBench:
             self._aim = self.scenario.operator.off_centre * self._hand.uniform(-1, 1)
         self.weights, self.position = dict(weights), position
         self._move(
-            time, self.tare_g, self.true_mass_g(weights) + self.upsets.weights_g(time, weights)
+            time,
+            self.tare_g,
+            self.true_mass_g(weights) + self.weight_faults.weights_g(time, weights),
         )
 
     def set_tare(self, time: float, grams: float) -> None:
-        self.upsets.follow_tare(time, grams)
+        self.weight_faults.follow_tare(time, grams)
         self._move(time, grams, self._weights_g)
 
     def empty_gauge(self, time: float) -> None:

@@ -1,4 +1,4 @@
-"""The pump's motor, and the volume that it has moved by any moment."""
+"""Simulates the pump's motor, and gives the volume that it has moved at any time."""
 
 import math
 from collections.abc import Callable
@@ -31,7 +31,9 @@ class _Stretch:
 
 
 class Flow:
-    """Volumes count from the start of the simulation. The pump believes the rate it was given.
+    """The true flow of a pump, which may differ from the rate that the pump was given.
+
+    Volumes count from the start of the simulation.
 
     `on_run` hears when a dose begins.
     """

@@ -1,4 +1,4 @@
-"""The one number of a gauge that the bench file describes: a count, a total or a level."""
+"""Simulates the number that a generic gauge reports: a count, a total or a level."""
 
 import math
 
@@ -13,7 +13,10 @@ _SPOILING: tuple[Trouble, ...] = ("alarm", "overload", "unstable")
 
 
 class GenericGauge:
-    """`widest` is where the number would wrap by the width of its register, if it is whole."""
+    """A gauge that reports one number.
+
+    `widest` is where the number would wrap by the width of its register, if it is whole.
+    """
 
     def __init__(self, bench: PhysicalBench, widest: int | None) -> None:
         self.scenario = gauge = bench.scenario.gauge

@@ -1,4 +1,4 @@
-"""The recent past, which a gauge's filters look back on."""
+"""Keeps recent states by time, for the filters of a simulated gauge."""
 
 import math
 from bisect import bisect_right

@@ -1,11 +1,11 @@
-"""How the gauge's load cell answers to what stands on it."""
+"""Simulates how the gauge's load cell responds to its load."""
 
 import math
 from typing import NamedTuple
 
 from simulators.physics.history import History, decay
 from simulators.physics.models import GaugeModel
-from simulators.physics.upsets import Upsets
+from simulators.physics.weight_faults import WeightFaults
 from simulators.scenario.gauge import GaugeScenario
 
 # A move of this size takes the cell from one branch of its hysteresis loop to the other.
@@ -13,7 +13,7 @@ _REVERSAL_G = 200.0
 
 
 class _Move(NamedTuple):
-    """The force to which the cell tends after a move, and what it then had yet to follow."""
+    """A change of load: the force that the cell tends to, and how far from it the cell was."""
 
     time: float
     final_g: float
@@ -23,9 +23,9 @@ class _Move(NamedTuple):
 
 class LoadCell:
     def __init__(
-        self, gauge: GaugeScenario, model: GaugeModel, upsets: Upsets | None = None
+        self, gauge: GaugeScenario, model: GaugeModel, weight_faults: WeightFaults | None = None
     ) -> None:
-        self._upsets = upsets
+        self._weight_faults = weight_faults
         self._gauge = gauge
         self._capacity_g = model.capacity_mm * model.grams_per_mm
         self._moves = History(_Move(-math.inf, 0.0, 0.0, 0.0))
@@ -61,7 +61,7 @@ class LoadCell:
             - move.unsettled_g * decay(elapsed, gauge.settling_s)
             - move.uncrept_g * decay(elapsed, gauge.creep_s)
         )
-        force_g += self._upsets.tare_g(time) if self._upsets else 0.0
+        force_g += self._weight_faults.tare_g(time) if self._weight_faults else 0.0
         return self.characteristic_g(force_g + water_g) + gauge.drift_g_h * time / 3600
 
     def characteristic_g(self, force_g: float) -> float:

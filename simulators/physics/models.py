@@ -6,7 +6,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class GaugeModel:
-    """`top_mm` is the highest level that it states; `mass_g` is what it weighs on a balance."""
+    """The data of one gauge model.
+
+    `top_mm` is the highest level that it states; `mass_g` is what it weighs on a balance.
+    """
 
     name: str
     area_cm2: float

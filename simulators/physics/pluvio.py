@@ -1,4 +1,4 @@
-"""What a Pluvio² makes of its weighings: levels, intensity, amounts and status.
+"""Simulates how a Pluvio² turns its weighings into levels, intensity, amounts and status.
 
 The maker does not publish the filter. This one keeps the thresholds and delays of the manual.
 """
@@ -41,8 +41,11 @@ class Measurement(NamedTuple):
 
 
 @dataclass
-class _Blind:
-    """A spell whose change of level is not rain. Before it, the rain stood at `rain_mm`."""
+class _IgnoredPeriod:
+    """A period whose change of level does not count as rain.
+
+    `rain_mm` is the total of rain before it.
+    """
 
     end: float
     rain_mm: float
@@ -50,7 +53,7 @@ class _Blind:
 
 
 class _Accumulator:
-    """Hands out rain once enough has gathered; what stays too little for an hour is dropped."""
+    """Reports rain once it reaches a threshold, and drops what stays below for an hour."""
 
     def __init__(self, decimals: int) -> None:
         self._decimals = decimals
@@ -78,7 +81,7 @@ class Pluvio:
         self._cycle_s = bench.hardware.cycle_s
         self._phase_s = bench.chance.stream("cycle").uniform(0, self._cycle_s)
         self._noise = bench.chance.noise("gauge")
-        self._blinds = History(_Blind(-math.inf, 0.0, bench.scenario.gauge.empty_mm))
+        self._ignored = History(_IgnoredPeriod(-math.inf, 0.0, bench.scenario.gauge.empty_mm))
         self._prompt = _Accumulator(self.model.decimals)
         self._filtered = _Accumulator(self.model.decimals)
         self._total_mm = 0.0
@@ -116,11 +119,11 @@ class Pluvio:
     def restart(self, time: float) -> None:
         self.reset_total()
         self._latched |= _POWER_LOST
-        self._go_blind(time, _SILENT_AFTER_POWER_UP_S)
+        self._ignore_changes(time, _SILENT_AFTER_POWER_UP_S)
 
     def use_usb(self, time: float) -> None:
         self._latched |= _USB_USED
-        self._go_blind(time, _SILENT_AFTER_USB_S)
+        self._ignore_changes(time, _SILENT_AFTER_USB_S)
 
     def _level_mm(self, time: float) -> float:
         """The latest weighing: polls within one cycle all see the same."""
@@ -133,23 +136,23 @@ class Pluvio:
         return min(self.model.top_mm, bench.scenario.gauge.empty_mm + grams / self._grams_per_mm)
 
     def _rain_mm(self, time: float) -> float:
-        blind = self._blinds.at(time)
-        if time <= blind.end:
-            return blind.rain_mm
-        if blind.level_after_mm is None:
-            blind.level_after_mm = self._level_mm(blind.end)
-        return blind.rain_mm + self._level_mm(time) - blind.level_after_mm
+        period = self._ignored.at(time)
+        if time <= period.end:
+            return period.rain_mm
+        if period.level_after_mm is None:
+            period.level_after_mm = self._level_mm(period.end)
+        return period.rain_mm + self._level_mm(time) - period.level_after_mm
 
     def _notice_step(self, time: float, grams: float) -> None:
         step_mm = grams / self._grams_per_mm
         if abs(step_mm) > _LARGEST_STEP_MM:
             self._latched |= _STEP_TOO_LARGE
             settled_s = self._cycle_s + 15 * self.bench.scenario.gauge.settling_s
-            self._go_blind(time, settled_s if step_mm > 0 else _SILENT_AFTER_EMPTYING_S)
+            self._ignore_changes(time, settled_s if step_mm > 0 else _SILENT_AFTER_EMPTYING_S)
 
-    def _go_blind(self, time: float, seconds: float) -> None:
-        end = max(time + seconds, self._blinds.latest.end)
-        self._blinds.add(time, _Blind(end, self._rain_mm(time)))
+    def _ignore_changes(self, time: float, seconds: float) -> None:
+        end = max(time + seconds, self._ignored.latest.end)
+        self._ignored.add(time, _IgnoredPeriod(end, self._rain_mm(time)))
 
     def _take_status(self, time: float, level_mm: float) -> int:
         status, self._latched = self._latched, 0

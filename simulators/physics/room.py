@@ -1,4 +1,4 @@
-"""The room's air, and the densities that turn a volume of water into a weight."""
+"""Simulates the room's air, and the densities that turn a volume of water into a weight."""
 
 import math
 from typing import NamedTuple
@@ -21,7 +21,11 @@ class Air(NamedTuple):
 
 
 class Room:
-    """Densities are those of the mean room: its swing moves a weighing by parts in a million."""
+    """The air of the room over time.
+
+    Densities are those of the mean room, because its swing changes a weighing only by parts in a
+    million.
+    """
 
     def __init__(self, scenario: Scenario, chance: Chance) -> None:
         self._room = room = scenario.room

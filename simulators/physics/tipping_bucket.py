@@ -1,4 +1,4 @@
-"""A tipping bucket: when it tips, what its contact makes of that, and its hidden truth."""
+"""Simulates a tipping bucket: when it tips, what its contact counts, and its true errors."""
 
 import math
 from bisect import bisect_right
@@ -15,7 +15,7 @@ _WETTING = {1: 2 / 3, 2: 1 / 3}
 
 
 class Tip(NamedTuple):
-    """`number` counts from 1. `side` is the bucket that empties, and `ml` what it held."""
+    """One tip. `number` counts from 1. `side` is the bucket that empties, and `ml` what it held."""
 
     number: int
     time: float
@@ -24,7 +24,9 @@ class Tip(NamedTuple):
 
 
 class TippingBucket:
-    """It follows from the bench and the seed alone, so any two on one bench tip together.
+    """A simulated tipping bucket.
+
+    Its tips depend only on the bench and the seed, so two objects for one bench agree.
 
     A tip takes the bucket's volume, and what flows during `tip_s`. The rest of the drop that
     tips it goes to the next bucket, so that `tip_ml` is the mean whatever the size of a drop.

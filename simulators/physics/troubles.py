@@ -1,4 +1,4 @@
-"""What ails one instrument, and when."""
+"""Keeps the faults of one simulated instrument, with the start and end of each."""
 
 import math
 

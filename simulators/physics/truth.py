@@ -10,7 +10,7 @@ _63_PERCENT = 1 - math.exp(-1)
 
 
 class GaugeTruth:
-    """Loads count from the tare that is now on the gauge."""
+    """The true errors of the gauge. Loads count from the tare that is now on the gauge."""
 
     def __init__(self, bench: PhysicalBench) -> None:
         self._bench = bench

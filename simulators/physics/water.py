@@ -1,4 +1,4 @@
-"""Where the water is: in the supply, in the line, in the gauge, or lost on the way."""
+"""Simulates where the water is: in the supply, in the line, in the gauge, or lost on the way."""
 
 import math
 from typing import NamedTuple
@@ -45,7 +45,9 @@ class _Route(NamedTuple):
 
 
 class Water:
-    """Grams are those that a scale set with steel weights shows, so buoyancy is in them.
+    """The water on the bench over time.
+
+    Grams are those that a scale set with steel weights shows, so buoyancy is in them.
 
     `preload_g` is in the bucket besides the pumped water, and can evaporate once that has come.
     """

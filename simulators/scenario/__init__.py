@@ -1,4 +1,4 @@
-"""The scenario: a simulated bench's hardware, hidden errors, operator and mishaps."""
+"""The model of a scenario file: a simulated bench's hardware, errors, operator and faults."""
 
 from typing import Any, Literal
 
@@ -20,7 +20,9 @@ class Crossing(Section):
 
 
 class Scenario(Section):
-    """Whatever is left out has a default, and by default nothing has an error of span.
+    """A whole scenario file.
+
+    Whatever is left out has a default, and by default nothing has an error of span.
 
     Each of `stations` lays its own tables over the others, for that station of a batch.
     """

@@ -1,4 +1,4 @@
-"""The gauge: what it is, and its hidden errors."""
+"""The [gauge] table of a scenario: which gauge it is, and its hidden errors."""
 
 from typing import Any, Literal, Self
 
@@ -10,14 +10,30 @@ from pydantic import (
     model_validator,
 )
 
-from simulators.scenario.gauge_variants import GaugeVariants
 from simulators.scenario.generic_gauge import GenericGaugeKeys
+from simulators.scenario.section import Section
 
 GENERIC_DRIVERS = ("sdi12", "modbus", "manual")
 
 
+class GaugeVariants(Section):
+    """The ways in which gauges of one family differ on the wire. The defaults follow the manuals.
+
+    An SDI-12 sensor promises its values within `measuring_s`, may send a `service_request` when
+    they are ready, and may be `deaf_while_measuring`. A reply holds `values_a_reply`, as far as
+    they fit. A Pluvio² may lack its `further_values`; a rain[e] may `keep_total` over a restart.
+    """
+
+    measuring_s: int | None = Field(None, ge=0, le=999)
+    service_request: bool | None = None
+    deaf_while_measuring: bool | None = None
+    values_a_reply: int = Field(3, ge=1, le=20)
+    further_values: bool = True
+    keep_total: bool = False
+
+
 class GaugeScenario(GenericGaugeKeys, GaugeVariants):
-    """`model` and `cycle_s`, when left out, are the driver's defaults.
+    """The keys of [gauge]. `model` and `cycle_s`, when left out, are the driver's defaults.
 
     A tipping bucket with no `tip_ml` holds just what its label says.
     """

@@ -8,7 +8,10 @@ from simulators.scenario.section import Section
 
 
 class GenericGaugeKeys(Section):
-    """Tips are numbered from 1. `bounce` and `miss` are chances for each tip."""
+    """The keys for a gauge that reports one number.
+
+    Tips are numbered from 1. `bounce` and `miss` are chances for each tip.
+    """
 
     model_config = ConfigDict(serialize_by_alias=True)
 

@@ -1,4 +1,4 @@
-"""The balance, the pump and the room's logger."""
+"""The [balance], [pump] and [ambient] tables of a scenario."""
 
 from typing import Literal
 
@@ -8,7 +8,9 @@ from simulators.scenario.section import Section
 
 
 class BalanceScenario(Section):
-    """`unadjusted_error` is a further gain error, which adjusting the balance removes.
+    """The keys of [balance].
+
+    `unadjusted_error` is a further gain error, which adjusting the balance removes.
 
     Above `fine_range_g` the last digit is blank, or without `pads_coarse_range` left out. The
     commands in `lacks`, such as "I3" or "x3_", get no reply.
@@ -35,7 +37,7 @@ class BalanceScenario(Section):
 
 
 class PumpScenario(Section):
-    """Hardware keys that are left out are the driver's defaults.
+    """The keys of [pump]. Hardware keys that are left out are the driver's defaults.
 
     A Reglo that knows `events` reports every `reports_every_s` on each channel that pumps, or on
     all. An alarm stops it for the reason `alarm`. A New Era does not know the commands in `lacks`.
@@ -63,7 +65,7 @@ class PumpScenario(Section):
 
 
 class AmbientScenario(Section):
-    """The logger. Behind a HygroClip2 or a climate file, a second instrument gives pressure."""
+    """The keys of [ambient]. With a HygroClip2 or a file, a second instrument gives pressure."""
 
     driver: Literal["ptu300", "ptb330", "hygroclip2", "logger-file", "none"] = "ptu300"
     start_mode: Literal["STOP", "RUN", "SEND"] = "STOP"

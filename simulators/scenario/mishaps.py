@@ -1,4 +1,4 @@
-"""Spoiled replies, and incidents that befall an instrument or the PC."""
+"""The faults in a scenario: spoiled replies, and incidents of an instrument or the PC."""
 
 from typing import Literal, Self
 
@@ -43,7 +43,10 @@ _TROUBLES: dict[str, tuple[str, ...]] = {
 
 
 class FaultsScenario(Section):
-    """`rate` is the share of replies spoiled; no `kinds` or no `roles` means all of them."""
+    """The keys of [faults].
+
+    `rate` is the share of replies spoiled; no `kinds` or no `roles` means all of them.
+    """
 
     rate: float = Field(0.0, ge=0, le=1)
     kinds: tuple[FaultKind, ...] = ()

@@ -1,4 +1,4 @@
-"""The operator, and the weights in their hands."""
+"""The [operator] and [weights] tables of a scenario."""
 
 from typing import Annotated, Literal
 
@@ -11,7 +11,7 @@ _Grams = Annotated[float, Field(ge=-1000, le=1000)]
 
 
 class WeightsScenario(Section):
-    """What is amiss with the weights, the tare and the bucket that bears them.
+    """The faults of the weights, the tare and the bucket that carries them.
 
     `errors_g` is, by marking, how much more a weight's conventional mass is than its certificate
     says. `dirt_g`, `tare_shift_g` and `touch`, the share of the weights that something beside the
@@ -29,14 +29,20 @@ class WeightsScenario(Section):
 
 
 class PlannedMistake(Section):
-    """`load` counts, from 1, the prompts that ask for a weight to be put on."""
+    """A mistake that the operator will make.
+
+    `load` counts, from 1, the prompts that ask for a weight to be put on.
+    """
 
     kind: Mistake = "wrong weight"
     load: int = Field(1, ge=1)
 
 
 class OperatorScenario(Section):
-    """`answers` are given whenever one is on offer; `pace` multiplies every time."""
+    """The keys of [operator].
+
+    `answers` are given whenever one is on offer; `pace` multiplies every time.
+    """
 
     pace: float = Field(1.0, ge=0, le=100)
     scatter: float = Field(0.15, ge=0, le=0.9)

@@ -1,4 +1,4 @@
-"""The base of a scenario's tables."""
+"""The base class of a scenario's tables. They are frozen, and refuse unknown keys."""
 
 from pydantic import BaseModel, ConfigDict
 

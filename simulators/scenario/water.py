@@ -1,4 +1,4 @@
-"""The room, and the water's way through it."""
+"""The [room] and [water] tables of a scenario."""
 
 from typing import Literal, Self
 
@@ -8,7 +8,7 @@ from simulators.scenario.section import Section
 
 
 class RoomScenario(Section):
-    """Mean values; the air conditioning swings the temperature about its mean."""
+    """The room's mean values. The air conditioning swings the temperature about its mean."""
 
     temperature_c: float = Field(20.0, ge=1, le=40)
     humidity_percent: float = Field(50.0, ge=5, le=95)

@@ -1,1 +1,1 @@
-"""One front end for each instrument: bytes and a time in, timed bytes out."""
+"""The protocol of each simulated instrument. It takes bytes and a time, and gives timed bytes."""

@@ -1,4 +1,4 @@
-"""Several instruments on one pair of wires, each answering to its own address."""
+"""Simulates several instruments on one pair of wires, each with its own address."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ from simulators.wire.device import Device, Reply
 
 
 class Bus(Device):
-    """All hear every command and break. The host hears its own echo once."""
+    """Passes every command and break to all its instruments. The host hears its own echo once."""
 
     def __init__(self, members: Sequence[Device]) -> None:
         super().__init__()

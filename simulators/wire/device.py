@@ -1,4 +1,4 @@
-"""What every front end has in common."""
+"""The base classes of all simulated instruments."""
 
 import math
 from abc import ABC, abstractmethod
@@ -23,7 +23,10 @@ class Reply(NamedTuple):
 
 
 class Device(ABC):
-    """`stray_line` is what it may say unasked, and `other_talker` what a neighbour would say."""
+    """A simulated instrument, which takes bytes and gives replies.
+
+    `stray_line` is what it may say unasked, and `other_talker` what a neighbour would say.
+    """
 
     stray_line: bytes
     other_talker: bytes

@@ -1,4 +1,4 @@
-"""Spoiling the wire, one reply at a time."""
+"""Spoils a share of an instrument's replies, as a bad cable or adapter would."""
 
 from collections import Counter
 from random import Random
@@ -9,7 +9,10 @@ from simulators.wire.device import Reply
 
 
 class Faults:
-    """`spoiled` counts the replies spoiled, by kind, out of `replies`."""
+    """Spoils the replies on one line.
+
+    `spoiled` counts the replies spoiled, by kind, out of `replies`.
+    """
 
     def __init__(self, faults: FaultsScenario, random: Random, other_talker: bytes) -> None:
         self.replies = 0

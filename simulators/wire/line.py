@@ -1,4 +1,4 @@
-"""The cable between a host and one instrument: timing, faults, and an adapter that can vanish."""
+"""Simulates the cable to one instrument: timing, faults, and an adapter that can vanish."""
 
 import heapq
 import itertools
@@ -13,7 +13,9 @@ _BUFFER_BYTES = 4096
 
 
 class Line:
-    """A reply arrives whole, once its last character has had `character_s` like the others.
+    """The cable between a host and one instrument.
+
+    A reply arrives whole, after `character_s` for each of its characters.
 
     `unplugged` counts how often the port has vanished: a handle from before stays dead.
     `renamed` counts how often it has then come back under another name. Nothing arrives

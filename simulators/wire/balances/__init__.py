@@ -1,1 +1,1 @@
-"""Balances."""
+"""The protocols of the simulated balances."""

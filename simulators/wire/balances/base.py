@@ -1,4 +1,4 @@
-"""What the balances' front ends share: commands that wait for rest, and streams of weights."""
+"""The base class of simulated balances: commands that wait for rest, and streams of weights."""
 
 import math
 from abc import abstractmethod
@@ -15,7 +15,7 @@ Action = Callable[[float], list[Reply]]
 
 
 class BalanceDevice(CommandDevice):
-    """One command waits at a time; a later one takes its place."""
+    """A simulated balance on a line. One command waits at a time; a later one takes its place."""
 
     boot_s = 3.0
 

@@ -1,4 +1,4 @@
-"""A Mettler Toledo balance that speaks MT-SICS."""
+"""Simulates a Mettler Toledo balance that speaks MT-SICS."""
 
 import re
 from functools import partial
@@ -20,7 +20,10 @@ def _say(text: str, time: float) -> list[Reply]:
 
 
 class MtSics(BalanceDevice):
-    """At power-on it gives its serial number unasked, which is unconfirmed of real balances."""
+    """Answers MT-SICS commands.
+
+    At power-on it gives its serial number unasked, which is unconfirmed of real balances.
+    """
 
     terminator = b"\n"
     stray_line = b"S S     100.00 g\r\n"

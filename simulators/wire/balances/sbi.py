@@ -1,4 +1,4 @@
-"""A Sartorius balance that speaks SBI, in lines of 16 or of 22 characters."""
+"""Simulates a Sartorius balance that speaks SBI, in lines of 16 or of 22 characters."""
 
 import math
 import re
@@ -13,7 +13,9 @@ _IDENTITIES = {"x1_": "SIM6202-1S", "x2_": f"SerNo.    {SERIAL:>10}", "x3_": "00
 
 
 class Sbi(BalanceDevice):
-    """Commands need no line end, and only printing and identifying are answered.
+    """Answers SBI commands.
+
+    Commands need no line end, and only printing and identifying are answered.
 
     With automatic printing, the command to print stops the stream of weights or starts it again.
     """

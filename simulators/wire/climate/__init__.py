@@ -1,1 +1,1 @@
-"""Instruments for the room's air and for the water's temperature."""
+"""The protocols of the simulated instruments for the room's air and the water's temperature."""

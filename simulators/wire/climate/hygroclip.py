@@ -1,4 +1,4 @@
-"""A Rotronic HygroClip2 that speaks RO-ASCII."""
+"""Simulates a Rotronic HygroClip2 that speaks RO-ASCII."""
 
 import math
 import re
@@ -19,7 +19,10 @@ def with_checksum(text: str) -> bytes:
 
 
 class HygroClip2(CommandDevice):
-    """It also answers to address 99. Its alarm is that of a probe left giving simulated values."""
+    """Answers at its own address and at 99.
+
+    Its alarm is that of a probe which was left in its simulator mode.
+    """
 
     stray_line = with_checksum("{F00ren OK")
     other_talker = with_checksum("{F07ren OK")

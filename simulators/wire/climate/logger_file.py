@@ -1,4 +1,4 @@
-"""A logger's program, which adds a row to its file at intervals and begins a new file each day."""
+"""Simulates a logger's program, which adds rows to a file and begins a new file each day."""
 
 import math
 from datetime import datetime, timedelta
@@ -12,7 +12,7 @@ _INHG_PER_HPA = 0.02952999
 
 
 class LoggerFile(Device):
-    """What it sends is what a reader of the newest file finds: each file begins at `FIRST_LINE`.
+    """Sends what a reader of the newest file would find. Each file begins at `FIRST_LINE`.
 
     As in the published files, a barometer writes decimal points and the others decimal commas.
     """

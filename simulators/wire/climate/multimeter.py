@@ -1,4 +1,4 @@
-"""A Keysight 34461A with a four-wire Pt100 in the water, speaking SCPI."""
+"""Simulates a Keysight 34461A that speaks SCPI, with a four-wire Pt100 in the water."""
 
 import re
 
@@ -27,7 +27,10 @@ _SETTINGS = {
 
 
 class Multimeter(CommandDevice):
-    """After a restart it measures volts, whose few microvolts could pass for 0 °C."""
+    """Answers SCPI commands.
+
+    After a restart it measures volts, whose few microvolts could pass for 0 °C.
+    """
 
     terminator = b"\n"
     stray_line = b"+1.23456789E+01\n"

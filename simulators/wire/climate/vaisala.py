@@ -1,4 +1,4 @@
-"""Vaisala's PTU300 and PTB330: a command line with an echo, a prompt and an output format."""
+"""Simulates Vaisala's PTU300 and PTB330: a command line with echo, prompt and output format."""
 
 import math
 import re
@@ -23,7 +23,10 @@ _SECONDS = {"S": 1, "MIN": 60, "H": 3600}
 
 
 class Vaisala(CommandDevice):
-    """With an `address` it is in POLL mode. Settings outlast a restart, except for streaming."""
+    """Answers Vaisala's text commands.
+
+    With an `address` it is in POLL mode. Settings outlast a restart, except for streaming.
+    """
 
     stray_line = b"Unknown command\r\n"
     other_talker = b"Tdf= -12.4 'C H2O=  2113 ppmV\r\n"

@@ -1,1 +1,1 @@
-"""Rain gauges, and the buses that they speak on."""
+"""The protocols of the simulated rain gauges, and their bus adapters."""

@@ -1,4 +1,4 @@
-"""A gauge or counter on SDI-12 that has its number where the bench file says."""
+"""Simulates a gauge or counter on SDI-12 that has its number where the bench file says."""
 
 from simulators.physics.bench import PhysicalBench
 from simulators.physics.generic_gauge import GenericGauge
@@ -10,7 +10,10 @@ _SUPPLY_V = "+12.1"
 
 
 class GenericSdi12(Sdi12Sensor):
-    """Its supply voltage fills every other place in the measurement, and one more."""
+    """A sensor with one value of interest.
+
+    All other values of its measurement, and one more at the end, are its supply voltage.
+    """
 
     def __init__(self, bench: PhysicalBench) -> None:
         self._gauge = GenericGauge(bench, None)

@@ -1,4 +1,4 @@
-"""A gauge or counter on Modbus RTU or TCP, with its number where the bench file says."""
+"""Simulates a gauge or counter on Modbus RTU or TCP, with its number where the bench file says."""
 
 import struct
 
@@ -102,7 +102,10 @@ class ModbusRtu(_Modbus):
 
 
 class ModbusTcp(_Modbus):
-    """It answers to its own unit, and to 0 and 255, which mean "whoever is at this host"."""
+    """A gauge on Modbus TCP.
+
+    It answers to its own unit, and to 0 and 255, which mean "whoever is at this host".
+    """
 
     def __init__(self, bench: PhysicalBench) -> None:
         super().__init__(bench)

@@ -1,4 +1,4 @@
-"""The OTT Pluvio² on SDI-12 and in its RS-485 ASCII mode."""
+"""Simulates the OTT Pluvio² on SDI-12 and in its RS-485 ASCII mode."""
 
 import binascii
 import re

@@ -1,4 +1,4 @@
-"""The Lambrecht rain[e] on SDI-12: a weighed tipping vessel, and a total that wraps."""
+"""Simulates the Lambrecht rain[e] on SDI-12: a weighed tipping vessel, and a total that wraps."""
 
 import math
 
@@ -12,7 +12,10 @@ _ERROR_FIELDS = 9
 
 
 class RainE(Sdi12Sensor):
-    """Its total never falls, so it has no noise. It counts from the gauge's start."""
+    """A simulated rain[e].
+
+    Its total never falls, so it has no noise. It counts from the gauge's start.
+    """
 
     sleeps = False
     measuring_s = 3

@@ -1,4 +1,4 @@
-"""An SDI-12 sensor's side of the bus, as far as the standard settles it."""
+"""The base class of simulated SDI-12 sensors. It does all that the standard lays down."""
 
 import math
 import re
@@ -6,7 +6,7 @@ from abc import abstractmethod
 from typing import ClassVar
 
 from simulators.physics.troubles import Troubles
-from simulators.scenario.gauge_variants import GaugeVariants
+from simulators.scenario.gauge import GaugeVariants
 from simulators.wire.device import CommandDevice, Reply
 
 CHARACTER_S = 10 / 1200
@@ -42,7 +42,7 @@ def signed(value: float, decimals: int) -> str:
 
 
 class Sdi12Sensor(CommandDevice):
-    """The class gives a family's ways, and `variants` may change them.
+    """A sensor on the bus. A subclass sets a family's behaviour, and `variants` may change it.
 
     A break aborts an M measurement in a sensor that `sleeps`, and any command aborts either kind.
     """

@@ -1,4 +1,4 @@
-"""What stands between a PC and the SDI-12 bus."""
+"""Simulates the adapters between a PC and the SDI-12 bus."""
 
 import math
 

@@ -1,1 +1,1 @@
-"""Pumps."""
+"""The protocols of the simulated pumps."""

@@ -1,4 +1,4 @@
-"""A New Era pump's basic and safe modes, its alarms and its watchdog."""
+"""Simulates a New Era pump's basic and safe modes, its alarms and its watchdog."""
 
 import math
 import re
@@ -30,7 +30,10 @@ def packet(data: bytes) -> bytes:
 
 
 class NewEra(Device):
-    """It has just been switched on, so its first reply is the alarm that power was lost."""
+    """A simulated New Era pump.
+
+    It has just been switched on, so its first reply is the alarm that power was lost.
+    """
 
     def __init__(self, flow: Flow, pump: PumpScenario, *, syringe: bool) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""A New Era pump's settings and motor, apart from the packets that carry its commands."""
+"""Simulates a New Era pump's settings and motor. Its packets are in `new_era.py`."""
 
 import math
 import re
@@ -30,7 +30,10 @@ def _four_digits(value: float) -> str:
 
 
 class Program:
-    """Phase 1 pumps. A leftover program goes on for ever, unless phase 2 is set to stop."""
+    """The program that is stored in the pump.
+
+    Phase 1 pumps. A leftover program goes on for ever, unless phase 2 is set to stop.
+    """
 
     def __init__(self, flow: Flow, pump: PumpScenario, *, syringe: bool) -> None:
         self._flow = flow

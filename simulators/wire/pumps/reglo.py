@@ -1,4 +1,4 @@
-"""An Ismatec Reglo ICC with four channels, each of which may feed a gauge."""
+"""Simulates an Ismatec Reglo ICC with four channels, each of which may feed a gauge."""
 
 import math
 import re
@@ -38,7 +38,10 @@ def _scientific(value: float) -> str:
 
 @dataclass
 class _Channel:
-    """`by_flow` is whether a dose takes its speed from the flow rate, and not from `rpm`."""
+    """One channel's settings.
+
+    `by_flow` is whether a dose takes its speed from the flow rate, and not from `rpm`.
+    """
 
     bore_mm: float
     flow: Flow | None
@@ -77,7 +80,9 @@ class _Channel:
 
 
 class RegloIcc(CommandDevice):
-    """It has no watchdog. A restart stops it, and ends channel addressing and events.
+    """A simulated Reglo ICC.
+
+    It has no watchdog. A restart stops it, and ends channel addressing and events.
 
     `flows` gives each plumbed channel its water; a single one is on the scenario's `channel`.
     """

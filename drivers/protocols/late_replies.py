@@ -1,4 +1,4 @@
-"""The replies that an instrument still owes, any of which may yet come in place of a fresh one.
+"""Counts the replies that are missing, because one may still come in place of a fresh one.
 
 A serial line keeps its order, so a reply shows that all earlier ones have come or are lost. But
 replies of one form cannot be told apart. A *fence* is a request whose reply has a form of its own:
@@ -15,7 +15,7 @@ _MOST_OVERTAKEN = 3
 _MOST_WITHOUT_A_FENCE = 8
 
 
-class OwedReplies:
+class LateReplies:
     def __init__(self) -> None:
         self.fence = b""
         self._in_order: list[bytes] = []

@@ -1,4 +1,4 @@
-"""Several simulated stations in one room: the cables that they share, and those crossed."""
+"""Connects simulated stations to the ports that they share, and crosses cables on request."""
 
 from collections.abc import Iterable, Mapping, Sequence
 

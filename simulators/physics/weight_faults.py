@@ -1,4 +1,4 @@
-"""What goes wrong with weights, tare and bucket, as grams that the load cell feels besides."""
+"""Simulates faults of the weights, the tare and the bucket, as extra grams on the load cell."""
 
 import math
 from collections.abc import Mapping
@@ -12,8 +12,11 @@ _LIFT_POWER = 0.82
 _COOLING_S = 7200.0
 
 
-class Upsets:
-    """`certified_g` holds the conventional masses, by marking and nominal value."""
+class WeightFaults:
+    """The extra grams that the scenario's faults cause.
+
+    `certified_g` holds the conventional masses, by marking and nominal value.
+    """
 
     def __init__(
         self, scenario: WeightsScenario, certified_g: Mapping[tuple[str, float], float]
