@@ -55,7 +55,7 @@ WATCH_CLICK = "addEventListener('pointerdown', () => (window.clickedAt = Date.no
 def start(controller, page, plan, speed):
     place = controller.workspace
     request = place.request("intensity", place.plans.load("intensity", plan))
-    controller.start(request, Trainer(speed, by_hand=True))
+    controller.start({"": request}, Trainer(speed, by_hand=True))
     page.goto("/run")
     page.wait_for_selector("#instruction h1")
 

@@ -27,10 +27,10 @@ from labctl.journal.inbox import Inbox
 from labctl.journal.prompts import Answer
 from labctl.records import Records
 from labctl.records.verify import verify
-from labctl.runner.batch import run_batch
+from labctl.runner.batch import Batch
 from labctl.runner.batch_request import choose_stations, station_requests
-from labctl.runner.crew import Batch
 from labctl.runner.request import Request
+from labctl.runner.run import run_batch
 from procedures.intensity.plan import IntensityPlan
 
 QUICK = tomllib.loads((files("procedures.intensity") / "examples/quick.toml").read_text("utf-8"))

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from labctl.framework.procedure import find_procedure
 from labctl.journal.inbox import Inbox
 from labctl.records import Records
-from labctl.runner.batch import resume_batch, run_batch
 from labctl.runner.batch_request import choose_stations, station_requests
 from labctl.runner.request import Request, Simulation
+from labctl.runner.run import resume_batch, run_batch
 from labctl.simulation import Scenario
 
 

@@ -10,7 +10,7 @@ from labctl.journal.inbox import Inbox
 from labctl.records import Records
 from labctl.runner.history import History
 from labctl.runner.request import Request, Simulation
-from labctl.runner.run import resume, run
+from labctl.runner.run import resume_batch, run_batch
 from labctl.simulation import Scenario
 
 
@@ -58,7 +58,7 @@ class Calibration:
         return [event for _, event in self.events if isinstance(event, kind)]
 
     def resume(self, interfere=None):
-        return self._carry_out(resume, self.name, interfere)
+        return self._carry_out(resume_batch, self.name, interfere)
 
     def _carry_out(self, how, what, interfere):
         inbox = Inbox()
@@ -74,12 +74,12 @@ class Calibration:
 
                 surroundings.notice = notice_and_interfere
 
-        def listen(time_s, event):
+        def listen(station, time_s, event):
             self.events.append((time_s, event))
 
         try:
-            self.name = how(what, self.records, inbox, listen, on_surroundings=take_hold)
-            self.stopped = None
+            batch = how(what, self.records, inbox, listen, on_simulation=take_hold)
+            self.name, self.stopped = batch.complete_session(), None
         except RunStopped as stopped:
             self.name, self.stopped = stopped.session, stopped
         return self
@@ -109,4 +109,6 @@ def calibrate(
         Simulation(Scenario.model_validate(scenario or {}), seed),
         reason,
     )
-    return Calibration(records or records_in_memory())._carry_out(run, request, interfere)
+    return Calibration(records or records_in_memory())._carry_out(
+        run_batch, {"": request}, interfere
+    )

@@ -7,7 +7,7 @@ from labctl.cli.results import session_json, tell_written, unstored_json
 from labctl.records import Records
 from labctl.reports.batch_summary import batch_table
 from labctl.reports.folder import write_folder
-from labctl.runner.crew import Batch
+from labctl.runner.batch import Batch
 
 
 def show_batch(records: Records, batch: Batch, *, as_json: bool, out: Path | None) -> None:

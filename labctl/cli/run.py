@@ -1,7 +1,8 @@
 """`labctl demo`, `run`, `resume` and `evaluate`."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -25,8 +26,10 @@ from labctl.cli.options import (
 from labctl.cli.sync import syncing_after
 
 if TYPE_CHECKING:
+    from labctl.cli.terminal import Terminal
     from labctl.records import Records
-    from labctl.runner.crew import Batch
+    from labctl.runner.batch import Batch
+    from labctl.settings.bench_file import BenchSettings
 
 commands = typer.Typer()
 
@@ -55,8 +58,8 @@ def demo(
     from labctl.framework.setup import Job
     from labctl.journal.inbox import Inbox
     from labctl.records import Records
-    from labctl.runner import run as runner
     from labctl.runner.request import Request, Simulation
+    from labctl.runner.run import run_batch
     from labctl.simulation import Scenario
 
     scenario = parse_toml(
@@ -73,7 +76,8 @@ def demo(
     inbox = Inbox()
     with Records(db) as records, _reporting_a_stop(records, as_json):
         with Terminal(inbox, watched=False, has_operator=False) as terminal:
-            session = records.load(runner.run(request, records, inbox, terminal))
+            ended = run_batch({"": request}, records, inbox, terminal)
+        session = records.load(ended.complete_session())
         files = issue(records, session.name, issued_by="Simulated signatory")
         pdf, dcc = files.write(out)
         paths = {"pdf": str(pdf), "dcc": str(dcc)}
@@ -119,14 +123,13 @@ def run(
     """Calibrate a gauge, or several at once."""
     from dataclasses import replace
 
-    from labctl.cli.alarms import ending_with
-    from labctl.cli.results import show_session
     from labctl.cli.terminal import Terminal
     from labctl.framework.setup import Job
     from labctl.journal.inbox import Inbox
     from labctl.records import Records
-    from labctl.runner import run as runner
+    from labctl.runner.batch_request import choose_stations, station_requests
     from labctl.runner.request import bench_request, load_plan
+    from labctl.runner.run import run_batch
 
     job = Job(
         operator=operator,
@@ -143,24 +146,15 @@ def run(
     request = replace(request, plan=chosen, job=job, reason=reason)
     if at and stations is None:
         raise typer.BadParameter("--at is for a batch. Add --stations.")
-    terminal = Terminal(inbox, watched=not simulate or bool(speed), has_operator=not simulate)
-    with Records(db) as records, ExitStack() as ending, _reporting_a_stop(records, as_json):
-        ending.enter_context(ending_with(terminal.alarms))
-        if stations is None:
-            ending.enter_context(syncing_after(records, request.settings))
-            with terminal:
-                session = records.load(runner.run(request, records, inbox, terminal))
-            show_session(records, session, as_json=as_json, out=out)
-        else:
-            from labctl.runner.batch import run_batch
-            from labctl.runner.batch_request import choose_stations, station_requests
-
-            hidden = request.simulation.scenario if request.simulation else None
-            requests = station_requests(request, choose_stations(stations, bench, hidden), at or ())
-            ending.enter_context(syncing_after(records, next(iter(requests.values())).settings))
-            with terminal:
-                ended = run_batch(requests, records, inbox, terminal.of_batch)
-            _end_batch(records, ended, as_json, out)
+    requests = {"": request}
+    if stations is not None:
+        hidden = request.simulation.scenario if request.simulation else None
+        requests = station_requests(request, choose_stations(stations, bench, hidden), at or ())
+    is_watched, is_batch = not simulate or bool(speed), stations is not None
+    terminal = Terminal(inbox, watched=is_watched, has_operator=not simulate, is_batch=is_batch)
+    with Records(db) as records:
+        work = partial(run_batch, requests, records, inbox, terminal)
+        _attend(work, terminal, records, next(iter(requests.values())).settings, as_json, out)
 
 
 @commands.command()
@@ -176,39 +170,27 @@ def resume(
     as_json: AsJson = False,
 ) -> None:
     """Carry on with a run, or a batch, that stopped early."""
-    from labctl.cli.alarms import ending_with
-    from labctl.cli.results import show_session
     from labctl.cli.terminal import Terminal
     from labctl.journal.inbox import Inbox
     from labctl.records import Records
-    from labctl.runner import run as runner
-    from labctl.runner.batch import resume_batch
     from labctl.runner.history import History
-    from labctl.settings.instruments import load_bench, load_benches
+    from labctl.runner.run import resume_batch, sessions_by_station
+    from labctl.settings.instruments import load_benches
 
     ports, inbox = load_benches(bench) if bench else {}, Inbox()
-    with Records(db) as records, ExitStack() as ending, _reporting_a_stop(records, as_json):
-        batch = records.batch(session)
-        first = batch[0] if batch else records.load(session)
-        name, header = first.name, History.load(records, first.name).header
-        is_real = header.scenario is None
-        terminal = Terminal(inbox, watched=is_real or bool(speed), has_operator=is_real)
+    with Records(db) as records:
+        sessions = sessions_by_station(records, session)
+        header = History.load(records, next(iter(sessions.values())).name).header
+        is_real, is_batch = header.scenario is None, "" not in sessions
+        terminal = Terminal(
+            inbox, watched=is_real or bool(speed), has_operator=is_real, is_batch=is_batch
+        )
         # An old alarm stands until the pump has been reached again.
-        terminal.alarms |= {each.station: each.alarm for each in batch} or {"": first.alarm}
-        ending.enter_context(ending_with(terminal.alarms))
-        ending.enter_context(syncing_after(records, next(iter(ports.values()), header.settings)))
-        if batch:
-            hear = terminal.of_batch
-            with terminal:
-                ended = resume_batch(
-                    session, records, inbox, hear, speed=speed, reason=reason, ports=ports
-                )
-            _end_batch(records, ended, as_json, out)
-        else:
-            own = ports.get(header.station) or (load_bench(bench) if bench else None)
-            with terminal:
-                runner.resume(name, records, inbox, terminal, speed=speed, reason=reason, ports=own)
-            show_session(records, records.load(name), as_json=as_json, out=out)
+        terminal.alarms |= {station: each.alarm for station, each in sessions.items()}
+        work = partial(
+            resume_batch, session, records, inbox, terminal, speed=speed, reason=reason, ports=ports
+        )
+        _attend(work, terminal, records, next(iter(ports.values()), header.settings), as_json, out)
 
 
 @commands.command()
@@ -262,11 +244,31 @@ def _reporting_a_stop(records: "Records", as_json: bool) -> Iterator[None]:
         raise typer.Exit(3) from None
 
 
-def _end_batch(records: "Records", batch: "Batch", as_json: bool, out: Path | None) -> None:
+def _attend(
+    work: Callable[[], "Batch"],
+    terminal: "Terminal",
+    records: "Records",
+    settings: "BenchSettings | None",
+    as_json: bool,
+    out: Path | None,
+) -> None:
+    """Do a run or a resume at the terminal, show how it ended, and sync."""
+    from labctl.cli.alarms import ending_with
     from labctl.cli.batches import advice_after, show_batch
     from labctl.cli.output import tell
+    from labctl.cli.results import show_session
 
-    show_batch(records, batch, as_json=as_json, out=out)
-    if advice := "\n".join(advice_after(batch)):
-        tell(f"labctl: {advice}")
-        raise typer.Exit(3)
+    with (
+        ending_with(terminal.alarms),
+        syncing_after(records, settings),
+        _reporting_a_stop(records, as_json),
+    ):
+        with terminal:
+            batch = work()
+        if batch.is_single:
+            show_session(records, records.load(batch.complete_session()), as_json=as_json, out=out)
+        else:
+            show_batch(records, batch, as_json=as_json, out=out)
+            if advice := "\n".join(advice_after(batch)):
+                tell(f"labctl: {advice}")
+                raise typer.Exit(3)

@@ -57,7 +57,7 @@ def show(
             return print_json({"entries": wire.rows}) if as_json else print_table(wire)
         if not full and (batch := records.batch(session)):
             from labctl.cli.batches import show_batch
-            from labctl.runner.crew import Batch
+            from labctl.runner.batch import Batch
 
             show_batch(records, Batch.stored(batch), as_json=as_json, out=out)
             alarms = {each.station: each.alarm for each in batch}

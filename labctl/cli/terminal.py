@@ -1,7 +1,6 @@
 """A run as the terminal shows it, on standard error."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 from typing import Self
 
@@ -28,7 +27,10 @@ class Terminal:
     station, why a pump may still be running.
     """
 
-    def __init__(self, inbox: Inbox, *, watched: bool, has_operator: bool) -> None:
+    def __init__(
+        self, inbox: Inbox, *, watched: bool, has_operator: bool, is_batch: bool = False
+    ) -> None:
+        self._is_batch = is_batch
         self.alarms: dict[str, str] = {}
         self._backlog = Backlog()
         self._alarms_shown: set[str] = set()
@@ -50,14 +52,7 @@ class Terminal:
     def __exit__(self, *ending: object) -> None:
         self._backlog.__exit__(*ending)
 
-    def __call__(self, time_s: float, event: events.Event) -> None:
-        self._hear("", event, partial(self._show, time_s, event))
-
-    def of_batch(self, station: str, time_s: float, event: events.Event) -> None:
-        """A batch's listener. Each line names its station, and the queue alone asks questions."""
-        self._hear(station, event, partial(self._show_of_batch, station, time_s, event))
-
-    def _hear(self, station: str, event: events.Event, showing: Callable[[], None]) -> None:
+    def __call__(self, station: str, time_s: float, event: events.Event) -> None:
         match event:
             case events.Warned(text, is_of_pump=True):
                 self.alarms[station] = text
@@ -65,14 +60,18 @@ class Terminal:
                 self.alarms.pop(station, None)
             case events.Live() if self._backlog.is_long or not self._watched:
                 return
-        self._backlog.put(showing)
+        self._backlog.put(partial(self._show, station, time_s, event))
 
-    def _show(self, time_s: float, event: events.Event) -> None:
-        self._announce(event)
-        if self._watched:
-            self._guide(time_s, event)
+    def _show(self, station: str, time_s: float, event: events.Event) -> None:
+        if self._is_batch:
+            self._show_of_batch(station, time_s, event)
+        else:
+            self._announce(event)
+            if self._watched:
+                self._guide(time_s, event)
 
     def _show_of_batch(self, station: str, time_s: float, event: events.Event) -> None:
+        """Each line names its station, and the queue alone asks questions."""
         self._announce(event, f"{station}: ")
         if isinstance(event, events.Ended):
             self._print(f"{station}: {event.status}. {event.reason}", "bold")
@@ -94,6 +93,8 @@ class Terminal:
                     self._print(f"    {prompt.detail}")
             case events.Prompted(prompt=prompt, needs_answer=False):
                 self._print(f"{station}: {prompt.text}", "dim")
+            case events.TurnWanted(what):
+                self._print(f"{station}: Waiting for {what}", "dim")
             case events.StepBegan(title, number, total, seconds_left):
                 left = duration(max(seconds_left, 60))
                 self._print(f"{station}: step {number} of {total}: {title} ({left} left)", "dim")

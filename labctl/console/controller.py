@@ -8,7 +8,7 @@ from functools import partial
 
 from labctl.console.alarms import PumpAlarms
 from labctl.console.elsewhere import Elsewhere
-from labctl.console.live import LiveBatch, LiveRun, Work
+from labctl.console.live import LiveRun, Work
 from labctl.console.monitor import Monitor
 from labctl.console.playback import errors_so_far
 from labctl.console.trainer import Trainer
@@ -20,10 +20,9 @@ from labctl.errors import InputError, LabctlError
 from labctl.journal.events import Ended, Started
 from labctl.records import Session
 from labctl.records.searching import running
-from labctl.runner import run as runner
-from labctl.runner.batch import resume_batch, run_batch
 from labctl.runner.history import History
 from labctl.runner.request import Request
+from labctl.runner.run import resume_batch, run_batch, sessions_by_station
 from labctl.sync import sync_after_session
 
 
@@ -87,55 +86,34 @@ class Controller:
         finally:
             self._is_searching = False
 
-    def start(self, request: Request, trainer: Trainer | None) -> None:
-        hold = trainer.take_hold if trainer else None
-        work = partial(runner.run, _paced(request, trainer), self.records, on_surroundings=hold)
-        self._launch(LiveRun(trainer, self.alarms), work)
-
-    def start_batch(self, requests: Mapping[str, Request], trainer: Trainer | None) -> None:
+    def start(self, requests: Mapping[str, Request], trainer: Trainer | None) -> None:
+        """`requests` go by station; that of a single run has no name."""
         paced = {station: _paced(request, trainer) for station, request in requests.items()}
-        hold = trainer.take_stations if trainer else None
+        hold = trainer.take_hold if trainer else None
         work = partial(run_batch, paced, self.records, on_simulation=hold)
-        self._launch(LiveBatch(trainer, self.alarms, requests), work)
+        self._launch(LiveRun(trainer, self.alarms, requests), work)
 
-    def resume(self, session: Session, reason: str, trainer: Trainer | None) -> None:
-        self._require_suitable(session)
-        benches = {} if trainer else self.workspace.benches()
-        own = (settings for settings in benches.values() if settings.name == session.bench)
-        work = partial(
-            runner.resume,
-            session.name,
-            self.records,
-            reason=reason,
-            speed=trainer.speed if trainer else None,
-            ports=next(own, benches.get(session.station)),
-            on_surroundings=trainer.take_hold if trainer else None,
-        )
-        run = LiveRun(trainer, self.alarms)
-        run.scene.recall(errors_so_far(self.records, session))
-        self._launch(run, work)
-
-    def resume_batch(self, session: Session, reason: str, trainer: Trainer | None) -> None:
-        """Every unfinished session of this one's batch."""
-        self._require_suitable(session)
+    def resume(self, name: str, reason: str, trainer: Trainer | None) -> None:
+        """Carry on with the session of this name, or with all of that batch."""
+        sessions = sessions_by_station(self.records, name)
+        run = LiveRun(trainer, self.alarms, sessions)
+        for station, session in sessions.items():
+            self._require_suitable(session)
+            scene = run.stations[station]
+            if session.status != "complete":
+                scene.recall(errors_so_far(self.records, session))
+            elif run.is_batch:
+                scene.absorb(0, Started(session.name, session.procedure, session.simulated))
+                scene.absorb(0, Ended(session.status))
         work = partial(
             resume_batch,
-            session.batch,
+            name,
             self.records,
             reason=reason,
             speed=trainer.speed if trainer else None,
             ports=None if trainer else self.workspace.benches(),
-            on_simulation=trainer.take_stations if trainer else None,
+            on_simulation=trainer.take_hold if trainer else None,
         )
-        members = self.records.batch(session.batch)
-        run = LiveBatch(trainer, self.alarms, [member.station for member in members])
-        for member in members:
-            scene = run.stations[member.station]
-            if member.status == "complete":
-                scene.absorb(0, Started(member.name, member.procedure, member.simulated))
-                scene.absorb(0, Ended(member.status))
-            else:
-                scene.recall(errors_so_far(self.records, member))
         self._launch(run, work)
 
     def stop(self, reason: str) -> None:

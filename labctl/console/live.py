@@ -5,36 +5,45 @@ import secrets
 import threading
 import time
 from collections.abc import Callable, Iterable
-from typing import Any
 
 from labctl.console.alarms import PumpAlarms
 from labctl.console.scene import Scene, View, overview, screen
 from labctl.console.trainer import Trainer
-from labctl.errors import LabctlError, RunStopped
+from labctl.errors import LabctlError
 from labctl.journal import events
 from labctl.journal.inbox import Inbox
-from labctl.runner.crew import OPERATOR
+from labctl.runner.batch import OPERATOR, BatchListener
 
-# Called with an inbox, and a listener of the kind that a run or a batch takes.
-Work = Callable[[Inbox, Any], object]
+Work = Callable[[Inbox, BatchListener], object]
 
 
 class LiveRun:
-    """`key` tells this run's prompts from an earlier run's, which are numbered alike."""
+    """A single run or a batch. `key` tells its prompts from an earlier run's, numbered alike.
 
-    def __init__(self, trainer: Trainer | None, alarms: PumpAlarms) -> None:
+    `stations` holds each station's scene, and `scene` is what the operator is asked. For a single
+    run these are the same. In a batch `scene` has only the queue's questions, and the end of all.
+    """
+
+    def __init__(
+        self, trainer: Trainer | None, alarms: PumpAlarms, stations: Iterable[str]
+    ) -> None:
         self.key = secrets.token_hex(4)
         self.trainer = trainer
         self.inbox = Inbox()
-        self.scene = Scene()
+        self.stations = {name: Scene() for name in stations}
+        self.scene = self.stations.get(OPERATOR) or Scene()
         self.is_stopping = False
         self._alarms = alarms
-        self._changes = 0
+        self._changes = self._calls = 0
         self._heard_at = time.monotonic()
         self._scene_lock = threading.Lock()
         self._refusal: Exception | None = None
         self._has_begun = threading.Event()
         self._has_finished = threading.Event()
+
+    @property
+    def is_batch(self) -> bool:
+        return OPERATOR not in self.stations
 
     @property
     def version(self) -> str:
@@ -46,7 +55,7 @@ class LiveRun:
 
     @property
     def scenes(self) -> list[Scene]:
-        return [self.scene]
+        return list(self.stations.values())
 
     @property
     def sessions(self) -> list[str]:
@@ -86,10 +95,14 @@ class LiveRun:
 
     def view(self) -> View:
         with self._scene_lock:
-            now_s = self.scene.time_s + time.monotonic() - self._heard_at
-            state: View = {"version": self.version, "running": self.is_going}
             self._follow_alarms()
-            return state | screen(self.scene, now_s, run=self) | {"alarm": bool(self.alarm)}
+            if self.is_batch:
+                shown = overview(self.stations, run=self) | {"question": self._calls}
+            else:
+                now_s = self.scene.time_s + time.monotonic() - self._heard_at
+                shown = screen(self.scene, now_s, run=self)
+            state = {"version": self.version, "running": self.is_going, "alarm": bool(self.alarm)}
+            return shown | state
 
     def _follow_alarms(self) -> None:
         """After the run's end, it is the first page that may see a pump stand."""
@@ -98,79 +111,32 @@ class LiveRun:
             if scene.pump_alarm and not self._alarms.is_in_doubt(session):
                 scene.absorb(scene.time_s, events.PumpChanged(False))
 
-    def _absorb(self, station: str, scene: Scene, time_s: float, event: events.Event) -> None:
-        scene.absorb(time_s, event)
-        if scene.started:
-            self._alarms.hear(station, scene.started, event)
-
-    def _carry_out(self, work: Work) -> None:
-        try:
-            work(self.inbox, self._hear)
-        except RunStopped:
-            pass  # The scene has heard why.
-        except Exception as error:
-            if self.scene.started is None:
-                self._refusal = error
-            elif self.scene.ended is None:
-                self._hear(self.scene.time_s, events.Ended("interrupted", str(error)))
-            if not isinstance(error, LabctlError):
-                logging.getLogger(__name__).exception("A fault in labctl itself")
-        finally:
-            self._has_finished.set()
-            self._has_begun.set()
-
-    def _hear(self, time_s: float, event: events.Event) -> None:
-        with self._scene_lock:
-            self._absorb("", self.scene, time_s, event)
-            self.mark_changed()
-            self._heard_at = time.monotonic()
-        if isinstance(event, events.Started):
-            self._has_begun.set()
-
-
-class LiveBatch(LiveRun):
-    """Its own `scene` has only the questions of the operator's queue, and the end of all."""
-
-    def __init__(
-        self, trainer: Trainer | None, alarms: PumpAlarms, stations: Iterable[str]
-    ) -> None:
-        super().__init__(trainer, alarms)
-        self.stations = {name: Scene() for name in stations}
-        self._calls = 0
-
-    @property
-    def scenes(self) -> list[Scene]:
-        return list(self.stations.values())
-
-    def view(self) -> View:
-        with self._scene_lock:
-            state: View = {"version": self.version, "running": self.is_going}
-            self._follow_alarms()
-            state |= {"question": self._calls, "alarm": bool(self.alarm)}
-            return overview(self.stations, run=self) | state
-
     def _carry_out(self, work: Work) -> None:
         ended = events.Ended("complete")
         try:
-            work(self.inbox, self._hear_station)
+            work(self.inbox, self._hear)
         except Exception as error:
             ended = events.Ended("interrupted", str(error))
             self._refusal = None if self._has_begun.is_set() else error
             if not isinstance(error, LabctlError):
                 logging.getLogger(__name__).exception("A fault in labctl itself")
         finally:
-            self._hear(0.0, ended)
+            if self.scene.ended is None:
+                self._hear(OPERATOR, self.scene.time_s, ended)
             self._has_finished.set()
             self._has_begun.set()
 
-    def _hear_station(self, station: str, time_s: float, event: events.Event) -> None:
-        """The operator is called by the queue, and by a station that waits for a weight."""
+    def _hear(self, station: str, time_s: float, event: events.Event) -> None:
         with self._scene_lock:
-            scene = self.scene if station == OPERATOR else self.stations[station]
-            self._absorb(station, scene, time_s, event)
+            scene = self.stations.get(station, self.scene)
+            scene.absorb(time_s, event)
+            if scene.started:
+                self._alarms.hear(station, scene.started, event)
             if isinstance(event, events.Prompted):
+                # The operator is called by the queue, and by a station that waits for a weight.
                 is_for_a_weight = event.prompt.load is not None and not event.needs_answer
                 self._calls += station == OPERATOR or is_for_a_weight
             self.mark_changed()
+            self._heard_at = time.monotonic()
         if isinstance(event, events.Started):
             self._has_begun.set()

@@ -19,7 +19,7 @@ _MOST_WARNINGS = 2
 
 
 class Scene:
-    """`taken` has the newest first.
+    """`taken` has the newest first. `awaited` is what another station keeps this one from.
 
     `pump_alarm` says why the pump may still be running, until it is seen to stand. `other_alarm`
     is anything else that a procedure wants acted on.
@@ -30,6 +30,7 @@ class Scene:
         self.started: events.Started | None = None
         self.step: events.StepBegan | None = None
         self.prompted: events.Prompted | None = None
+        self.awaited = ""
         self.traces = Traces()
         self.taken: deque[events.Taken] = deque(maxlen=_MOST_TAKEN)
         self.room: events.RoomSampled | None = None
@@ -51,7 +52,9 @@ class Scene:
                 self.step, self._due_s = event, time_s + event.seconds_left
                 self.traces.begin_step()
             case events.Prompted():
-                self.prompted = event
+                self.prompted, self.awaited = event, ""
+            case events.TurnWanted(what):
+                self.prompted, self.awaited = None, what
             case events.Answered():
                 self.prompted = None
             case events.Ended():

@@ -2,12 +2,11 @@
 
 from labctl.console.forms import Form
 from labctl.journal.prompts import Load, NumberField, Position
-from labctl.journal.tape import Surroundings
 from labctl.metrology.equipment import Weight
 from labctl.runner.history import History
 from labctl.runner.request import Simulation
+from labctl.runner.stations import SimulatedBench
 from labctl.simulation import SimulatedSurroundings
-from labctl.simulation.stations import SimulatedStations
 
 SPEED = NumberField(name="speed", label="Speed", unit="× real time", low=1, high=10_000)
 _USUAL_SPEED = 5.0
@@ -20,8 +19,7 @@ class Trainer:
         self.speed = speed
         self.by_hand = by_hand
         self.weights: tuple[Weight, ...] = ()
-        self.bench: SimulatedSurroundings | None = None
-        self.stations: SimulatedStations | None = None
+        self._held: SimulatedBench | None = None
         # The bench heeds a move only at its next wait, and the next click may come sooner.
         self._last_put: Load | None = None
 
@@ -31,16 +29,16 @@ class Trainer:
         return cls(form.number(SPEED), by_hand=hands == "mine")
 
     @property
+    def bench(self) -> SimulatedSurroundings | None:
+        """That of a single run. In a batch, the trainer moves no weights."""
+        return self._held if isinstance(self._held, SimulatedSurroundings) else None
+
+    @property
     def standing(self) -> Load:
         return self._last_put or (self.bench.standing if self.bench else Load())
 
-    def take_hold(self, surroundings: Surroundings) -> None:
-        assert isinstance(surroundings, SimulatedSurroundings)
-        self.bench = surroundings
-        self.set(self.speed, by_hand=self.by_hand)
-
-    def take_stations(self, stations: SimulatedStations) -> None:
-        self.stations = stations
+    def take_hold(self, simulated: SimulatedBench) -> None:
+        self._held = simulated
         self.set(self.speed, by_hand=self.by_hand)
 
     def lay_out(self, history: History) -> None:
@@ -51,7 +49,7 @@ class Trainer:
         self.speed, self.by_hand = speed, by_hand
         if not by_hand:
             self._last_put = None
-        if held := self.bench or self.stations:
+        if held := self._held:
             held.speed, held.by_hand = speed, by_hand
 
     def move(self, marking: str, *, on: bool) -> None:

@@ -1,8 +1,9 @@
 """The bench as a procedure sees it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from functools import partial
 from typing import NoReturn, TypeVar, cast
 
 from drivers.roles import Balance, Gauge, Thermometer
@@ -17,6 +18,7 @@ from labctl.journal.prompts import STOP, Answer, Prompt
 from labctl.journal.tape import Stopped
 from labctl.records.entries import Kind, encode
 
+T = TypeVar("T")
 StepT = TypeVar("StepT", bound=Step)
 
 _INSTANT_S = 1e-6
@@ -69,15 +71,10 @@ class Bench:
 
     def wait(self, seconds: float) -> Answer | None:
         """Let time pass. Returns early with the operator's answer to the open instruction."""
-        end = self.now() + seconds
-        while True:
-            self._sample_room_if_due(end - self.now())
-            quiet_s = min(self._instruments.feed_watchdog(), self._room_patience_s)
-            left_s = max(end - self.now(), 0.0)
-            if answer := self._tape.wait(min(left_s, quiet_s), self._prompt_number, self._prompt):
-                return self._accept(answer)
-            if end - self.now() < _INSTANT_S:
-                return None
+        answer = self._pass_time(
+            seconds, lambda part_s: self._tape.wait(part_s, self._prompt_number, self._prompt)
+        )
+        return answer and self._accept(answer)
 
     def instruct(self, prompt: Prompt) -> None:
         """Say what to do, and go on. The prompt's choices are keys that may be pressed."""
@@ -96,15 +93,20 @@ class Bench:
     def turn(self, what: str) -> Iterator[None]:
         """No other station of the batch is inside a block for the same thing."""
         if self.setup.station:
-            self.instruct(Prompt(text=f"Waiting for {what}", choices=(events.GO,)))
-            self._tape.publish(events.TurnWanted(what, self._prompt_number))
-            while not self.wait(self._room_patience_s):
+            self._prompt = None
+            self._tape.publish(turn := events.TurnWanted(what))
+            awaiting = partial(self._tape.await_turn, turn=turn)
+            while not self._pass_time(self._room_patience_s, awaiting):
                 pass
         try:
             yield
         finally:
             if self.setup.station:
                 self._tape.publish(events.TurnEnded(what))
+
+    def suspect(self, text: str) -> None:
+        """Name a likely cause for any failure from now on. An empty text takes it back."""
+        self._tape.publish(events.Suspected(text))
 
     def remaining(self, steps: Iterable[StepT]) -> Iterator[StepT]:
         """The steps not yet finished. One is finished when the loop comes round again."""
@@ -192,6 +194,17 @@ class Bench:
         if self.has("pump") and self._instruments.stop_pump():
             self._pump_stands()
 
+    def _pass_time(self, seconds: float, wait: Callable[[float], T | None]) -> T | None:
+        """Wait in parts, and between them see to the room and the pump's watchdog."""
+        end = self.now() + seconds
+        while True:
+            self._sample_room_if_due(end - self.now())
+            quiet_s = min(self._instruments.feed_watchdog(), self._room_patience_s)
+            if found := wait(min(max(end - self.now(), 0.0), quiet_s)):
+                return found
+            if end - self.now() < _INSTANT_S:
+                return None
+
     def _pump_stands(self) -> None:
         if self._is_pumping:
             self._is_pumping = False
@@ -207,7 +220,7 @@ class Bench:
         self._prompt = None
         self._tape.publish(events.Answered(self._prompt_number, answer))
         if answer.choice == STOP:
-            self.stop("Stopped by the operator.")
+            raise Stopped("Stopped by the operator.", is_requested=True)
         return answer
 
     def _sample_room_if_due(self, spare_s: float) -> None:

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 from labctl.journal.prompts import Answer, Prompt
 
-GO = "go"
-
 
 @dataclass(frozen=True)
 class Started:
@@ -42,17 +40,23 @@ class Answered:
     answer: Answer
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TurnWanted:
-    """For what stations must use one at a time. `GO`, in answer to prompt `number`, grants it."""
+    """A station waits for what stations must use one at a time. `Inbox.grant` lets it go on."""
 
     what: str
-    number: int
 
 
 @dataclass(frozen=True)
 class TurnEnded:
     what: str
+
+
+@dataclass(frozen=True)
+class Suspected:
+    """What may explain a failure from now on. An empty text takes it back."""
+
+    text: str
 
 
 @dataclass(frozen=True)
@@ -122,6 +126,7 @@ Event = (
     | Answered
     | TurnWanted
     | TurnEnded
+    | Suspected
     | Live
     | PumpChanged
     | RoomSampled

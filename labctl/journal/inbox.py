@@ -3,6 +3,7 @@
 import time
 from collections import deque
 
+from labctl.journal.events import TurnWanted
 from labctl.journal.prompts import Answer
 
 _GLANCE_S = 0.02
@@ -14,6 +15,7 @@ class Inbox:
     def __init__(self) -> None:
         self.stop_reason: str | None = None
         self._answers: deque[tuple[int, Answer]] = deque(maxlen=16)
+        self._grants: deque[TurnWanted] = deque(maxlen=1)
 
     def stop(self, reason: str) -> None:
         self.stop_reason = self.stop_reason or reason
@@ -21,6 +23,12 @@ class Inbox:
     def answer(self, prompt_number: int, answer: Answer) -> None:
         """An answer to any prompt but the open one is dropped by the run."""
         self._answers.append((prompt_number, answer))
+
+    def grant(self, turn: TurnWanted) -> None:
+        self._grants.append(turn)
+
+    def take_grant(self) -> TurnWanted | None:
+        return self._grants.popleft() if self._grants else None
 
     def take_stop(self) -> str | None:
         reason = self.stop_reason
@@ -32,7 +40,7 @@ class Inbox:
         return self._answers.popleft() if self._answers else None
 
     def is_empty(self) -> bool:
-        return self.stop_reason is None and not self._answers
+        return self.stop_reason is None and not self._answers and not self._grants
 
     def wait(self, seconds: float) -> None:
         """Sleep in real time, until the time is up or something is left here."""

@@ -5,19 +5,21 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from functools import partial
-from typing import NoReturn
+from typing import NoReturn, TypeVar
 
 from drivers.errors import PortError
 from drivers.ports import LineSettings, Port
 from labctl.errors import StorageError
 from labctl.journal.arbiter import Loans
-from labctl.journal.events import GO, Ended, Event, Listener, PumpChanged, TurnWanted, Warned
+from labctl.journal.events import Ended, Event, Listener, PumpChanged, TurnWanted, Warned
 from labctl.journal.gaps import GapWatch
 from labctl.journal.inbox import Inbox
 from labctl.journal.prompts import Answer, Prompt
 from labctl.journal.tape import Stopped, Surroundings, TimeLost
 from labctl.records.entries import Kind, encode
 from labctl.records.journal import Journal
+
+T = TypeVar("T")
 
 _LONGEST_DEAF_S = 0.2
 _MOST_PENDING_ENTRIES = 5_000
@@ -48,7 +50,7 @@ class Recorder:
         start_s: float,
         watched: bool,
         loans: Loans | None = None,
-        overhears: Callable[[Event], None] | None = None,
+        overhears: Callable[[Event], None] = lambda _: None,
     ) -> None:
         self._journal = journal
         self._surroundings = surroundings
@@ -59,10 +61,11 @@ class Recorder:
         self._offset_s = start_s - surroundings.now()
         self._watched = watched
         self._loans = loans or Loans({})
-        self._overhears = overhears or self._grant_turn
+        self._overhears = overhears
         self._ports: dict[str, Port] = {}
         self._events: list[tuple[float, Event]] = []
         self._answers: dict[int, list[Answer]] = {}
+        self._granted: TurnWanted | None = None
         self._stop_reason: str | None = None
         self._gaps = GapWatch(surroundings.now)
         self._is_shielded = False
@@ -76,14 +79,20 @@ class Recorder:
 
     def sleep(self, seconds: float) -> None:
         self._loans.give_back("pump")
-        self._pass_time(seconds, 0, None)
+        self._pass_time(seconds, lambda: None)
         self._log(Kind.SLEEP)
 
     def wait(self, seconds: float, number: int, prompt: Prompt | None) -> Answer | None:
         self._loans.give_back()
-        answer = self._pass_time(seconds, number, prompt)
+        answer = self._pass_time(seconds, partial(self._take_answer, number, prompt))
         self._log(Kind.WAIT, "", answer.model_dump_json().encode() if answer else b"")
         return answer
+
+    def await_turn(self, seconds: float, turn: TurnWanted) -> bool:
+        self._loans.give_back()
+        is_granted = bool(self._pass_time(seconds, lambda: self._granted is turn))
+        self._log(Kind.WAIT, "", b"turn" if is_granted else b"")
+        return is_granted
 
     def await_port(self, role: str, seconds: float, *, is_request: bool) -> bool:
         self._gaps.after_computing()
@@ -196,11 +205,6 @@ class Recorder:
         self._tell()
         return ended
 
-    def _grant_turn(self, event: Event) -> None:
-        """A station that runs alone has nobody to wait for."""
-        if isinstance(event, TurnWanted):
-            self._inbox.answer(event.number, Answer(choice=GO))
-
     def _borrow(self, role: str, *, is_request: bool = False) -> None:
         self.await_port(role, math.inf, is_request=is_request)
 
@@ -243,12 +247,13 @@ class Recorder:
 
     def _stop(self, reason: str, status: str) -> NoReturn:
         self._append(Kind.STOP, status, reason.encode(errors="replace"))
-        raise Stopped(reason, status)
+        raise Stopped(reason, status, is_requested=status == "aborted")
 
     def _attend(self) -> None:
         """Before anything that takes time: heed the inbox, and show what is waiting."""
         if not self._inbox.is_empty():
             self._stop_reason = self._inbox.take_stop() or self._stop_reason
+            self._granted = self._inbox.take_grant() or self._granted
             while taken := self._inbox.take_answer():
                 self._answers.setdefault(taken[0], []).append(taken[1])
         if self._is_shielded:
@@ -258,17 +263,22 @@ class Recorder:
         if (self._watched and self._events) or len(self._journal.pending) > _MOST_PENDING_ENTRIES:
             self.commit()
 
-    def _pass_time(self, seconds: float, number: int, prompt: Prompt | None) -> Answer | None:
+    def _take_answer(self, number: int, prompt: Prompt | None) -> Answer | None:
+        if not (prompt and self._answers):
+            return None
+        offered, self._answers = self._answers.get(number, []), {}
+        return next(filter(prompt.accepts, offered), None)
+
+    def _pass_time(self, seconds: float, look: Callable[[], T | None]) -> T | None:
+        """Ends early with what `look` finds."""
         end = self._time_s - self._offset_s + seconds
         self._gaps.after_computing()
         while True:
             self._attend()
             if self._has_gap:
                 return None
-            if prompt and self._answers:
-                offered, self._answers = self._answers.get(number, []), {}
-                if answer := next(filter(prompt.accepts, offered), None):
-                    return answer
+            if found := look():
+                return found
             if (left_s := end - self._surroundings.now()) < _INSTANT_S:
                 return None
             self._wait(min(left_s, self._surroundings.longest_wait_s))

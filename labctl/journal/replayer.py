@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from drivers.errors import PortError
 from drivers.ports import LineSettings
 from labctl.journal.differences import first_difference
-from labctl.journal.events import Event, Listener
+from labctl.journal.events import Event, Listener, TurnWanted
 from labctl.journal.prompts import Answer, Prompt
 from labctl.journal.tape import Stopped, TimeLost
 from labctl.records.entries import Entry, Kind
@@ -67,6 +67,9 @@ class Replayer:
     def wait(self, seconds: float, number: int, prompt: Prompt | None) -> Answer | None:
         data = self._take(Kind.WAIT).data
         return Answer.model_validate_json(data) if data else None
+
+    def await_turn(self, seconds: float, turn: TurnWanted) -> bool:
+        return bool(self._take(Kind.WAIT).data)
 
     def await_port(self, role: str, seconds: float, *, is_request: bool) -> bool:
         if is_kept := self._next and (self._next.kind, self._next.channel) == (Kind.SLEEP, role):

@@ -9,17 +9,21 @@ from datetime import datetime
 from typing import Protocol
 
 from drivers.ports import LineSettings, Port
-from labctl.journal.events import Event
+from labctl.journal.events import Event, TurnWanted
 from labctl.journal.prompts import Answer, Prompt
 from labctl.records.entries import Kind
 
 
 class Stopped(BaseException):
-    """The run is to end early. Not an `Exception`, so that no retry loop swallows it."""
+    """The run is to end early. Not an `Exception`, so that no retry loop swallows it.
 
-    def __init__(self, reason: str, status: str = "aborted") -> None:
+    It `is_requested` if a person or the system asked for it, and nothing is wrong with the bench.
+    """
+
+    def __init__(self, reason: str, status: str = "aborted", *, is_requested: bool = False) -> None:
         super().__init__(reason)
         self.status = status
+        self.is_requested = is_requested
 
 
 class TimeLost(BaseException):
@@ -44,6 +48,9 @@ class Tape(Protocol):
 
     def wait(self, seconds: float, number: int, prompt: Prompt | None) -> Answer | None:
         """Let time pass, until the operator answers the open prompt."""
+
+    def await_turn(self, seconds: float, turn: TurnWanted) -> bool:
+        """Let time pass, until this turn is granted. Returns whether it was."""
 
     def await_port(self, role: str, seconds: float, *, is_request: bool) -> bool:
         """False if other stations kept it all that time. The place in its queue is kept."""

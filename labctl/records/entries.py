@@ -21,7 +21,7 @@ class Kind(StrEnum):
     LINE_BREAK = "line break"  # role
     FAULT = "fault"  # role: the port's error
     SLEEP = "sleep"
-    WAIT = "wait"  # the operator's answer, if one ended the wait
+    WAIT = "wait"  # the operator's answer or a station's turn, if one ended the wait
     STOP = "stop"  # status: reason
     GAP = "gap"  # the seconds for which the PC slept or stalled, up to the entry before
     # What it made of that, which a replay must make again.

@@ -6,7 +6,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 
 from labctl.journal.events import (
-    GO,
     Answered,
     Ended,
     Event,
@@ -44,13 +43,13 @@ class PromptQueue:
         self._connecting = set(inboxes)
         self._questions: dict[str, tuple[Prompted, float]] = {}
         self._turns: dict[str, list[str]] = defaultdict(list)
-        self._awaiting_turn: dict[str, int] = {}
+        self._awaiting_turn: dict[str, TurnWanted] = {}
         self._visits: Counter[str] = Counter()
         self._free_since_s = -math.inf
 
     def hear(self, station: str, now: float, event: Event) -> None:
         with self._lock:
-            if isinstance(event, Prompted | Ended):
+            if isinstance(event, Prompted | TurnWanted | Ended):
                 self._connecting.discard(station)
             if isinstance(event, Prompted) and station in self._awaiting_turn:
                 self._leave_turns(station)
@@ -61,10 +60,11 @@ class PromptQueue:
                     self._questions[station] = event, now
                 case Prompted() | Answered():
                     self._questions.pop(station, None)
-                case TurnWanted(what, number):
+                case TurnWanted(what):
+                    self._questions.pop(station, None)
                     self._leave_turns(station)
                     self._turns[what].append(station)
-                    self._awaiting_turn[station] = number
+                    self._awaiting_turn[station] = event
                 case TurnEnded():
                     self._leave_turns(station)
                 case Ended():
@@ -76,8 +76,8 @@ class PromptQueue:
         """Pass on the operator's answer from `inbox`, grant turns, and put the next question."""
         with self._lock:
             for first in (queue[0] for queue in self._turns.values() if queue):
-                if (number := self._awaiting_turn.pop(first, None)) is not None:
-                    self._inboxes[first].answer(number, Answer(choice=GO))
+                if turn := self._awaiting_turn.pop(first, None):
+                    self._inboxes[first].grant(turn)
             if self.visit:
                 self._free_since_s = now
                 self._drop_withdrawn()

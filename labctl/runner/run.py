@@ -1,25 +1,104 @@
-"""Running and resuming a session: acquire, evaluate, store."""
+"""Runs and resumes calibrations, at one station or at several."""
 
 import secrets
-from collections.abc import Callable
-from datetime import datetime
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from dataclasses import replace
 
-from labctl.errors import InputError
+from labctl.errors import InputError, UnfitEquipment
 from labctl.framework.setup import EDITION
 from labctl.journal.events import Listener, ignore
 from labctl.journal.inbox import Inbox
 from labctl.journal.recorder import local_now
-from labctl.journal.tape import Surroundings
-from labctl.records import Records
+from labctl.records import Records, Session
 from labctl.records.journal import require_fit_for_a_run
+from labctl.runner.batch import NOT_STARTED, OPERATOR, Batch, BatchListener, Outcome
+from labctl.runner.forecast import outline_as_configured
 from labctl.runner.history import Header
 from labctl.runner.request import Request, load_plan
 from labctl.runner.segment import LiveSegment
-from labctl.runner.signals import stopping_on_signals
-from labctl.runner.standards import equipment_for
-from labctl.runner.surroundings import durable_addresses, surroundings_for
+from labctl.runner.standards import equipment_for, objections
+from labctl.runner.stations import SimulatedBench, Stations
+from labctl.runner.surroundings import durable_addresses
 from labctl.settings.bench_file import BenchSettings
+from labctl.settings.plugins import find_driver
+from labctl.settings.shared_ports import shared_ports
 from labctl.simulation import default_settings
+
+MOST_STATIONS = 8
+
+
+def run_batch(
+    requests: Mapping[str, Request],
+    records: Records,
+    inbox: Inbox,
+    listener: BatchListener,
+    *,
+    on_simulation: Callable[[SimulatedBench], None] | None = None,
+) -> Batch:
+    """Carry out each station's request. A single run's station has no name.
+
+    `inbox` takes Stop for all stations, and the operator's answers. If no station can start, this
+    raises `InputError` and stores nothing. `on_simulation` lets a trainer or a test take hold of
+    a simulated bench.
+    """
+    require_fit_for_a_run(records.database)
+    headers, start = preflight(requests, records), local_now()
+    name = f"{start:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
+    simulation = next(iter(requests.values())).simulation
+    with ExitStack() as claims:
+        segments = {}
+        for station, header in headers.items():
+            claims.enter_context(records.claim(session := f"{name}-{station}" if station else name))
+            reason = requests[station].reason
+            segments[station] = LiveSegment.first(records, session, header, start, reason)
+        stations = Stations(segments, inbox, listener, simulation.speed if simulation else None)
+        batch = Batch(name, dict.fromkeys(segments, Outcome(None, NOT_STARTED)))
+        return stations.carry_out(batch, on_simulation)
+
+
+def resume_batch(
+    name: str,
+    records: Records,
+    inbox: Inbox,
+    listener: BatchListener,
+    *,
+    speed: float | None = None,
+    reason: str = "",
+    ports: Mapping[str, BenchSettings] | None = None,
+    on_simulation: Callable[[SimulatedBench], None] | None = None,
+) -> Batch:
+    """Carry on with a session, or with all of a batch that are unfinished.
+
+    `ports` are the benches of a bench file, of which only the port names are used.
+    """
+    require_fit_for_a_run(records.database)
+    sessions = sessions_by_station(records, name)
+    first = next(iter(sessions.values()))
+    outcomes = {station: Outcome(each.name, each.status) for station, each in sessions.items()}
+    batch = Batch(first.name if OPERATOR in sessions else first.batch, outcomes)
+    with ExitStack() as claims:
+        segments = {}
+        for station, session in sessions.items():
+            if session.status != "complete":
+                own = _ports_of(station, session, ports) if ports else None
+                claims.enter_context(records.claim(session.name))
+                segments[station] = LiveSegment.next(
+                    records, session.name, own, local_now(), reason
+                )
+        if not segments:
+            what = "Session" if batch.is_single else "Batch"
+            raise InputError(
+                f"{what} {batch.name} is complete already. See: labctl show {batch.name}"
+            )
+        start = max(segment.start for segment in segments.values())
+        for segment in segments.values():
+            segment.start_s += (start - segment.start).total_seconds()
+            segment.start = start
+        Stations(segments, inbox, listener, speed).carry_out(batch, on_simulation)
+    if batch.is_single:
+        return batch
+    return replace(batch, bench_s=Batch.stored(records.batch(batch.name)).bench_s)
 
 
 def run(
@@ -28,42 +107,50 @@ def run(
     inbox: Inbox | None = None,
     listener: Listener = ignore,
     *,
-    on_surroundings: Callable[[Surroundings], None] | None = None,
+    on_simulation: Callable[[SimulatedBench], None] | None = None,
 ) -> str:
-    """Carry out a calibration and return its session's name.
+    """Carry out a batch of one, and return its session's name. Raises `RunStopped` if it stops."""
+    return run_batch(
+        {OPERATOR: request},
+        records,
+        inbox or Inbox(),
+        lambda _, time_s, event: listener(time_s, event),
+        on_simulation=on_simulation,
+    ).complete_session()
 
-    A run that cannot start raises `InputError` and stores nothing. One that ends early raises
-    `RunStopped`. `on_surroundings` lets a trainer or a test take hold of a simulated bench.
+
+def sessions_by_station(records: Records, name: str) -> dict[str, Session]:
+    """Those of the batch with this name; or the one session, whose station then has no name."""
+    return {each.station: each for each in records.batch(name)} or {OPERATOR: records.load(name)}
+
+
+def preflight(requests: Mapping[str, Request], records: Records) -> dict[str, Header]:
+    """Each station's header, if the stations can run together. No instrument is asked.
+
+    A single run is checked as it connects. In a batch that would be too late, since the other
+    stations would already be at work.
     """
-    require_fit_for_a_run(records.database)
-    header = make_header(request, records)
-    start, speed = local_now(), request.simulation.speed if request.simulation else None
-    with records.claim(name := new_name(start)):
-        segment = LiveSegment.first(records, name, header, start, request.reason)
-        return _carry_out(segment, inbox or Inbox(), listener, speed, on_surroundings)
-
-
-def resume(
-    session: str,
-    records: Records,
-    inbox: Inbox | None = None,
-    listener: Listener = ignore,
-    *,
-    speed: float | None = None,
-    reason: str = "",
-    ports: BenchSettings | None = None,
-    on_surroundings: Callable[[Surroundings], None] | None = None,
-) -> str:
-    """Carry on with a session that ended early. Of `ports`, only the port names are used."""
-    require_fit_for_a_run(records.database)
-    name = records.load(session).name
-    with records.claim(name):
-        segment = LiveSegment.next(records, name, ports, local_now(), reason)
-        return _carry_out(segment, inbox or Inbox(), listener, speed, on_surroundings)
-
-
-def new_name(start: datetime) -> str:
-    return f"{start:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
+    if OPERATOR in requests:
+        return {OPERATOR: make_header(requests[OPERATOR], records)}
+    if not 1 <= len(requests) <= MOST_STATIONS:
+        raise InputError(f"A batch has from 1 to {MOST_STATIONS} stations, not {len(requests)}.")
+    headers: dict[str, Header] = {}
+    against: list[str] = []
+    for station, request in requests.items():
+        try:
+            header = make_header(request, records).model_copy(update={"station": station})
+            setup, outline = outline_as_configured(header)
+            if len(requests) > 1 and not find_driver(header.settings.gauge.driver).needs_port:
+                raise InputError("Tips counted by hand take all of the operator, so run it alone.")
+        except InputError as error:
+            raise InputError(f"Station {station}: {error}") from None
+        if not request.reason.strip():
+            against += objections(setup, outline, setup.day)
+        headers[station] = header
+    shared_ports({station: header.settings for station, header in headers.items()})
+    if against:
+        raise UnfitEquipment(tuple(dict.fromkeys(against)))
+    return headers
 
 
 def make_header(request: Request, records: Records) -> Header:
@@ -87,25 +174,15 @@ def make_header(request: Request, records: Records) -> Header:
     )
 
 
-def _carry_out(
-    segment: LiveSegment,
-    inbox: Inbox,
-    listener: Listener,
-    speed: float | None,
-    on_surroundings: Callable[[Surroundings], None] | None,
-) -> str:
-    history = segment.history
-    with (
-        surroundings_for(
-            history.header,
-            inbox,
-            segment.start,
-            speed=speed,
-            segment=len(history.segments),
-            earlier=segment.earlier_prompts(),
-        ) as outside,
-        stopping_on_signals(inbox),
-    ):
-        if on_surroundings:
-            on_surroundings(outside)
-        return segment.carry_out(outside, inbox, listener, speed=speed)
+def _ports_of(station: str, session: Session, ports: Mapping[str, BenchSettings]) -> BenchSettings:
+    """A session that is resumed alone may have run at a station, or outside any."""
+    if station:
+        fitting = [ports.get(station)]
+    else:
+        same_name = (each for each in ports.values() if each.name == session.bench)
+        only = [*ports.values()] if len(ports) == 1 else []
+        fitting = [*same_name, ports.get(session.station), ports.get(""), *only]
+    if found := next(filter(None, fitting), None):
+        return found
+    what = f"station {session.station}" if session.station else f"bench {session.bench!r}"
+    raise InputError(f"The bench file has no {what}, which is unfinished.")

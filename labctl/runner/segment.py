@@ -10,10 +10,10 @@ from typing import Self
 
 from drivers.errors import InstrumentError
 from labctl import __version__
-from labctl.errors import InputError, LabctlError, RunStopped, UnfitEquipment, why_not_utf_8
+from labctl.errors import InputError, LabctlError, UnfitEquipment, why_not_utf_8
 from labctl.framework.setup import LONGEST_TEXT, Setup
 from labctl.journal.arbiter import Loans
-from labctl.journal.events import Event, Listener, PumpChanged, Started, Warned
+from labctl.journal.events import Ended, Event, Listener, PumpChanged, Started, Warned
 from labctl.journal.inbox import Inbox
 from labctl.journal.prompts import Prompt
 from labctl.journal.recorder import Recorder
@@ -55,6 +55,7 @@ class LiveSegment:
     start_s: float
     reason: str
     tape: Recorder = field(init=False)
+    was_stopped_on_request: bool = field(default=False, init=False)
 
     @classmethod
     def first(cls, records: Records, name: str, header: Header, now: datetime, reason: str) -> Self:
@@ -105,9 +106,10 @@ class LiveSegment:
         listener: Listener,
         *,
         speed: float | None,
-        loans: Loans | None = None,
-        overhears: Callable[[Event], None] | None = None,
-    ) -> str:
+        loans: Loans,
+        overhears: Callable[[Event], None],
+    ) -> Ended:
+        """Raises only if it could not begin, and has stored nothing."""
         segment = Segment(start=self.start, version=__version__, installation=installation())
         self.journal.append(self.start_s, Kind.SEGMENT, "", segment.model_dump_json().encode())
         is_real = self.history.header.scenario is None
@@ -127,10 +129,7 @@ class LiveSegment:
             keeping_awake() if is_real else nullcontext(True) as stays_awake,
             heeding_stop_requests(self.records, self.journal.session, inbox),
         ):
-            ended = self.tape.end(*self._acquire_and_evaluate(stays_awake))
-        if ended.status != "complete":
-            raise RunStopped(self.journal.session, ended.status, ended.reason)
-        return self.journal.session
+            return self.tape.end(*self._acquire_and_evaluate(stays_awake))
 
     def _acquire_and_evaluate(self, stays_awake: bool) -> tuple[str, str]:
         """Returns the status and its reason; raises only while nothing has been stored."""
@@ -146,6 +145,7 @@ class LiveSegment:
                 result = History.load(self.records, self.journal.session).evaluate()
             self.tape.remark(Kind.RESULT, result.model_dump_json().encode())
         except (Stopped, InstrumentError, LabctlError) as error:
+            self.was_stopped_on_request = isinstance(error, Stopped) and error.is_requested
             if self.tape.is_storing:
                 return (error.status if isinstance(error, Stopped) else "interrupted"), str(error)
             if isinstance(error, LabctlError):

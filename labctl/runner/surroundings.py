@@ -2,7 +2,7 @@
 
 import hashlib
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
@@ -16,7 +16,6 @@ from labctl.errors import InputError
 from labctl.journal.events import Event
 from labctl.journal.gaps import LONGEST_WAIT_S
 from labctl.journal.inbox import Inbox
-from labctl.journal.prompts import Prompt
 from labctl.journal.tape import Surroundings
 from labctl.pc.clock import SteadyClock
 from labctl.runner.history import Header
@@ -29,30 +28,16 @@ _PATIENCE_S = 5.0
 
 @contextmanager
 def surroundings_for(
-    header: Header,
-    inbox: Inbox,
-    start: datetime,
-    *,
-    speed: float | None = None,
-    segment: int = 0,
-    earlier: Iterable[Prompt] = (),
+    header: Header, inbox: Inbox, start: datetime, *, speed: float | None = None
 ) -> Iterator[Surroundings]:
-    """The real bench is held against other runs for as long as the block lasts."""
+    """A bench to look at. A real one is held against runs for as long as the block lasts."""
     if header.scenario is None:
         with claim_bench(header.settings):
             yield RealSurroundings(inbox, header.addresses)
     else:
-        scenario = Scenario.model_validate(header.scenario)
+        scenario, weights = Scenario.model_validate(header.scenario), header.equipment.weights
         yield SimulatedSurroundings(
-            scenario,
-            header.settings,
-            header.seed,
-            inbox,
-            speed=speed,
-            start=start,
-            segment=segment,
-            weights=header.equipment.weights,
-            earlier=earlier,
+            scenario, header.settings, header.seed, inbox, speed=speed, start=start, weights=weights
         )
 
 

@@ -34,6 +34,10 @@ class StationSeat(NamedTuple):
     segment: int
     earlier: Iterable[Prompt]
 
+    def alone(self, start: datetime, speed: float | None) -> SimulatedSurroundings:
+        """The bench of a single run, with a clock and an operator of its own."""
+        return SimulatedSurroundings(**self._asdict(), start=start, speed=speed)
+
 
 class _Station(SimulatedSurroundings):
     def notice(self, event: Event) -> None:
@@ -70,17 +74,8 @@ class SimulatedStations:
         self._inbox = inbox
         self.stations: dict[str, SimulatedSurroundings] = {}
         for name, seat in seats.items():
-            station = self.stations[name] = _Station(
-                seat.scenario,
-                seat.settings,
-                seat.seed,
-                seat.inbox,
-                start=start,
-                segment=seat.segment,
-                weights=seat.weights,
-                earlier=seat.earlier,
-                clock=self._clock,
-            )
+            station = _Station(**seat._asdict(), start=start, clock=self._clock)
+            self.stations[name] = station
             note = _Note(partial(self._answered, name))
             station.operator = Operator(station.laboratory, note, seat.weights)
         # The stations share the PC, so a sleep in the scenario of one befalls them all.

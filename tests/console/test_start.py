@@ -118,7 +118,7 @@ def test_a_run_from_elsewhere_keeps_the_bench(client, controller):
 
     def elsewhere():
         with pytest.raises(RunStopped):
-            run(request, records, inbox, on_surroundings=Trainer(200, by_hand=True).take_hold)
+            run(request, records, inbox, on_simulation=Trainer(200, by_hand=True).take_hold)
 
     thread = threading.Thread(target=elsewhere)
     thread.start()

@@ -3,7 +3,7 @@ import pytest
 from benchmarks.harness.batches import calibrate_batch
 from benchmarks.harness.plans import SHORT_INTENSITY, SHORT_STATIC, as_toml
 from labctl.journal.events import Prompted, PumpChanged
-from labctl.runner.crew import OPERATOR
+from labctl.runner.batch import OPERATOR
 from labctl.runner.replay import replay
 
 GAINS = {"A": 0.02, "B": -0.02, "C": 0.05, "D": 0.0}

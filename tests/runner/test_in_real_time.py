@@ -21,11 +21,10 @@ from labctl.journal.events import Prompted, PumpChanged, Taken, Warned
 from labctl.journal.inbox import Inbox
 from labctl.journal.prompts import Answer
 from labctl.records import Records
-from labctl.runner.batch import resume_batch, run_batch
 from labctl.runner.batch_request import choose_stations, station_requests
 from labctl.runner.replay import replay
 from labctl.runner.request import Request
-from labctl.runner.run import run
+from labctl.runner.run import resume_batch, run, run_batch
 from labctl.runner.stop_requests import request_stop
 
 # The first water of this plan is that of the line's check, which flows for a minute and a half.
@@ -152,7 +151,7 @@ def test_a_blocked_terminal_holds_up_neither_the_run_nor_its_stop(here):
         ):
 
             def hear(*moment):
-                terminal(*moment)
+                terminal("", *moment)
                 hands.hear(*moment)
 
             with hands.attending(partial(run, request, records, hands.inbox, hear)) as running:

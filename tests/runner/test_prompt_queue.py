@@ -4,7 +4,7 @@ from labctl.cli.terminal import Terminal
 from labctl.journal.events import Ended, Prompted, Taken, TurnEnded, TurnWanted
 from labctl.journal.inbox import Inbox
 from labctl.journal.prompts import Answer, Load, Prompt
-from labctl.runner.crew import OPERATOR
+from labctl.runner.batch import OPERATOR
 from labctl.runner.prompt_queue import PromptQueue
 
 
@@ -18,7 +18,11 @@ class Desk:
         for station, event in events.items():
             self.queue.hear(station, 0.0, event)
         self.queue.attend(100.0, self.keys)
-        return [name for name, inbox in self.inboxes.items() if inbox.take_answer()]
+        return [
+            name
+            for name, inbox in self.inboxes.items()
+            if inbox.take_answer() or inbox.take_grant()
+        ]
 
     @property
     def asked(self):
@@ -35,19 +39,19 @@ def question(text, **details):
 
 
 def test_a_station_that_asks_again_after_a_fault_keeps_nobody_waiting(desk):
-    assert desk.hear(A=TurnWanted("weight", 1), B=TurnWanted("weight", 1)) == ["A"]
-    assert desk.hear(B=TurnWanted("weight", 2)) == []
-    assert desk.hear(C=TurnWanted("weight", 1), A=TurnEnded("weight")) == ["B"]
+    assert desk.hear(A=TurnWanted("weight"), B=TurnWanted("weight")) == ["A"]
+    assert desk.hear(B=TurnWanted("weight")) == []
+    assert desk.hear(C=TurnWanted("weight"), A=TurnEnded("weight")) == ["B"]
     assert desk.hear(B=TurnEnded("weight")) == ["C"]
 
 
 def test_a_place_in_one_queue_is_no_turn_in_another(desk):
-    assert desk.hear(A=TurnWanted("weight", 1), C=TurnWanted("pairing", 1)) == ["A", "C"]
-    assert desk.hear(A=TurnWanted("pairing", 2)) == []
+    assert desk.hear(A=TurnWanted("weight"), C=TurnWanted("pairing")) == ["A", "C"]
+    assert desk.hear(A=TurnWanted("pairing")) == []
 
 
 def test_a_station_that_has_turned_to_something_else_loses_its_place(desk):
-    desk.hear(A=TurnWanted("weight", 1), B=TurnWanted("weight", 1), C=TurnWanted("weight", 1))
+    desk.hear(A=TurnWanted("weight"), B=TurnWanted("weight"), C=TurnWanted("weight"))
     assert desk.hear(B=question("Fill"), A=TurnEnded("weight")) == ["C"]
 
 
@@ -65,11 +69,11 @@ def test_one_weight_is_not_asked_for_at_two_stations(desk):
 
 
 def test_the_terminal_repeats_a_question_that_readings_push_away(capsys):
-    with Terminal(Inbox(), watched=True, has_operator=False) as terminal:
-        terminal.of_batch(OPERATOR, 0.0, question("A: Fill"))
-        terminal.of_batch("B", 0.0, Prompted(1, Prompt(text="Get ready with 1 kg"), False))
+    with Terminal(Inbox(), watched=True, has_operator=False, is_batch=True) as terminal:
+        terminal(OPERATOR, 0.0, question("A: Fill"))
+        terminal("B", 0.0, Prompted(1, Prompt(text="Get ready with 1 kg"), False))
         for entry in range(40):
-            terminal.of_batch("B", 0.0, Taken(entry, "A reading", None))
+            terminal("B", 0.0, Taken(entry, "A reading", None))
     screen = capsys.readouterr().err.splitlines()
     assert "B: Get ready with 1 kg" in screen
     assert ">>> Still open: A: Fill" in screen[-13:]

@@ -36,7 +36,7 @@ def asking_twice(gauge, read):
 
 
 def test_a_replay_gives_the_same_bits_and_events_without_any_bench(run, mocker):
-    mocker.patch("labctl.runner.surroundings.SimulatedSurroundings", side_effect=AssertionError)
+    mocker.patch("labctl.simulation.stations.SimulatedSurroundings", side_effect=AssertionError)
     heard = []
     again = replay(run.name, run.records, lambda *told: heard.append(told))
     assert again.identical

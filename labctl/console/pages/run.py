@@ -8,7 +8,7 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from labctl.console.live import LiveBatch, LiveRun
+from labctl.console.live import LiveRun
 from labctl.console.routing import REFUSED, Visit, action, go_to, page
 from labctl.console.scene import overview
 from labctl.console.templating import render
@@ -25,7 +25,7 @@ _DONE = 204
 
 def screen(visit: Visit) -> Response:
     run = visit.controller.run
-    if isinstance(run, LiveBatch):
+    if run and run.is_batch:
         return visit.show("tiles.html", count=len(run.stations), address="/run/view")
     return visit.show("run.html") if run else go_to("/")
 

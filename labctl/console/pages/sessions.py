@@ -40,9 +40,8 @@ def overview(visit: Visit) -> Response:
 
 def resume(visit: Visit) -> Response:
     controller, session = visit.controller, visit.session()
-    is_for_all = session.batch and visit.form["action"] == "batch"
-    carry_on = controller.resume_batch if is_for_all else controller.resume
-    has_begun = launch(visit, partial(carry_on, session))
+    name = session.batch if session.batch and visit.form["action"] == "batch" else session.name
+    has_begun = launch(visit, partial(controller.resume, name))
     if has_begun and visit.account and controller.run:
         note_resumed(visit.records, visit.account, controller.run.sessions)
     return go_to("/run") if has_begun else overview(visit)

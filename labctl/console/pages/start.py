@@ -43,7 +43,7 @@ def start(visit: Visit) -> Response:
     visit.form.choice("procedure", procedures())
 
     def begin(reason: str, trainer: Trainer | None) -> None:
-        visit.controller.start(replace(_request(visit), job=job, reason=reason), trainer)
+        visit.controller.start({"": replace(_request(visit), job=job, reason=reason)}, trainer)
 
     return go_to("/run") if launch(visit, begin) else _start_page(visit)
 

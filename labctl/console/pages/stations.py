@@ -11,8 +11,8 @@ from labctl.console.trainer import Trainer, suggest_training
 from labctl.console.workspace import procedures
 from labctl.discovery.preview import preview_as_configured
 from labctl.errors import InputError, LabctlError
-from labctl.runner.batch import preflight
 from labctl.runner.request import Request
+from labctl.runner.run import preflight
 
 _USUAL_IN_TRAINING = 4
 
@@ -48,9 +48,8 @@ def start(visit: Visit) -> Response:
             for station, request in _requests(visit).items()
         }
         if len(requests) == 1:
-            visit.controller.start(next(iter(requests.values())), trainer)
-        else:
-            visit.controller.start_batch(requests, trainer)
+            requests = {"": next(iter(requests.values()))}
+        visit.controller.start(requests, trainer)
 
     return go_to("/run") if launch(visit, begin) else _show(visit)
 

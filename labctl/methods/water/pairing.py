@@ -12,13 +12,13 @@ from labctl.metrology.gravimetry import rise_mm
 # An empty line keeps up to 60 % of the dose. Crossed tubes or cables give nothing at all.
 _LEAST, _MOST = 0.25, 1.5
 _TIPS = 4
-PAIRING = "its turn to prove its tubes and cables"
+UNPROVEN = "Its pairing is not yet proven, so tubes or cables may be crossed."
 
 
 def prove_pairing(
     bench: Bench, layout: WaterLayout, flush: Callable[[float], float], line_ml: float
 ) -> None:
-    """Dose while no other unproven station does. Those proven send water nowhere but home.
+    """Dose while no other unproven station does. Stations that are proven may keep pumping.
 
     `flush` pumps so many millilitres, and returns the grams that the balance saw. `line_ml` is
     what the line may yet take up.
@@ -27,7 +27,7 @@ def prove_pairing(
     tip_ml = (gauge.mm_per_tip or 0.0) * layout.ml_per_mm
     set_ml = line_ml + max(TRIM_ML, _TIPS * tip_ml)
     watch.settle()
-    with bench.turn(PAIRING):
+    with bench.turn("its turn to prove its tubes and cables"):
         bench.instruct(Prompt(text="Proving the pairing", detail="Leave the bench untouched."))
         # A neighbour's dose may have fallen in meanwhile.
         start_mm = (watch.poll() or watch.settle()).level_mm
@@ -36,6 +36,7 @@ def prove_pairing(
         while gauge_ml < _LEAST * set_ml and bench.now() < due_s:
             if reading := watch.poll():
                 gauge_ml = rise_mm(start_mm, reading.level_mm, gauge.wraps_at_mm) * layout.ml_per_mm
+    bench.suspect("")
     seen = (
         f"of {set_ml:.0f} mL, the balance saw {balance_g:z.1f} g and the gauge {gauge_ml:z.1f} mL"
     )

@@ -16,7 +16,7 @@ from labctl.methods.water.layout import ALLOWANCE, Dose, DoseStep, WaterLayout
 from labctl.methods.water.meters import Meters, Rest, Sample
 from labctl.methods.water.observations import Dosed
 from labctl.methods.water.operator_tasks import take_water_temperature
-from labctl.methods.water.pairing import prove_pairing
+from labctl.methods.water.pairing import UNPROVEN, prove_pairing
 from labctl.methods.water.plan import WaterPlan
 from labctl.methods.water.preparation import Preparation
 
@@ -117,6 +117,8 @@ class WaterRig:
     def _begin(self, dose: Dose) -> None:
         """The first pass does this in two steps. A later one repeats only what a break undoes."""
         bench, layout = self._bench, self.layout
+        if bench.setup.station:
+            bench.suspect(UNPROVEN)
         preparation, priming = layout.opening_steps(self._blank_s)
         if bench.has_finished(preparation) and not bench.has_finished(priming):
             # What a broken step recorded is gone, but so is its water.

@@ -1,69 +1,40 @@
-"""A batch at work: a thread for each station, their shared ports, and one operator's queue."""
+"""The stations of a batch at work: a thread for each, their shared ports, and the operator."""
 
 import logging
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import timedelta
 from functools import partial
-from typing import Self
 
-from labctl.bench import WaterPlan
-from labctl.errors import InputError, LabctlError, RunStopped
+from labctl.errors import InputError, LabctlError
 from labctl.journal.arbiter import Loans, SharedPort
-from labctl.journal.events import Ended, Event, Prompted, TurnEnded
+from labctl.journal.events import Ended, Event, Prompted, Suspected, TurnWanted
 from labctl.journal.inbox import Inbox
 from labctl.journal.prompts import Prompt
 from labctl.journal.tape import Surroundings
-from labctl.methods.water.pairing import PAIRING
-from labctl.records import Session
+from labctl.runner.batch import NOT_STARTED, OPERATOR, Batch, BatchListener, Outcome
 from labctl.runner.prompt_queue import PromptQueue
 from labctl.runner.segment import LiveSegment
 from labctl.runner.signals import stopping_on_signals
 from labctl.runner.surroundings import RealSurroundings, claim_bench
 from labctl.settings.plugins import find_driver
 from labctl.settings.shared_ports import as_plugged, shared_ports
-from labctl.simulation import Scenario
+from labctl.simulation import Scenario, SimulatedSurroundings
 from labctl.simulation.stations import SimulatedStations, StationSeat
 
+SimulatedBench = SimulatedSurroundings | SimulatedStations
+
 _LATER, _RESUME = "ask again later", "resume"
-OPERATOR = ""
-NOT_STARTED = "not started"
-_UNPROVEN = " Its pairing is not yet proven, so tubes or cables may be crossed."
 _GLANCE_S = 0.05
 _ASK_AGAIN_S = 180.0
 
-# Called with a station's name and its session's time; for the queue's prompts, with `OPERATOR`.
-BatchListener = Callable[[str, float, Event], None]
 
+class Stations:
+    """Several reach the operator through one queue. A single run has the operator to itself."""
 
-@dataclass(frozen=True)
-class Outcome:
-    """`session` is None for a station that could not start."""
-
-    session: str | None
-    status: str
-    reason: str = ""
-
-
-@dataclass
-class Batch:
-    """`bench_s` runs from connecting to the last station's end."""
-
-    name: str
-    outcomes: dict[str, Outcome]
-    bench_s: float = 0.0
-
-    @classmethod
-    def stored(cls, sessions: Sequence[Session]) -> Self:
-        """The stations worked side by side, so the longest one's time is the batch's."""
-        outcomes = {s.station: Outcome(s.name, s.status) for s in sessions}
-        name = sessions[0].batch
-        return cls(name, outcomes, max(session.bench_s for session in sessions))
-
-
-class Crew:
     def __init__(
         self,
         segments: Mapping[str, LiveSegment],
@@ -75,8 +46,9 @@ class Crew:
         self._inbox = inbox
         self._listener = listener
         self._speed = speed
+        self._is_single = OPERATOR in segments
         self._headers = {station: each.history.header for station, each in segments.items()}
-        self._inboxes = {station: Inbox() for station in segments}
+        self._inboxes = {station: Inbox() if station else inbox for station in segments}
         self._queue = PromptQueue(self._inboxes, partial(self._tell, OPERATOR, 0.0))
         self._benches = {
             station: as_plugged(
@@ -85,7 +57,7 @@ class Crew:
             for station, header in self._headers.items()
         }
         self._ports: dict[str, dict[str, SharedPort]] = {station: {} for station in segments}
-        for plugs in shared_ports(self._benches):
+        for plugs in () if self._is_single else shared_ports(self._benches):
             shared = SharedPort(find_driver(plugs[0].table.driver).announcements)
             for plug in plugs:
                 self._ports[plug.station][plug.role] = shared
@@ -95,32 +67,31 @@ class Crew:
         self._telling = threading.Lock()
 
     def carry_out(
-        self, batch: Batch, on_simulation: Callable[[SimulatedStations], None] | None
+        self, batch: Batch, on_simulation: Callable[[SimulatedBench], None] | None
     ) -> Batch:
-        with self._surroundings() as outside, stopping_on_signals(self._inbox):
-            if self._simulation and on_simulation:
-                on_simulation(self._simulation)
-            threads = [
-                threading.Thread(
-                    target=self._work, args=(name, each, batch), name=f"station {name}"
-                )
-                for name, each in outside.items()
-            ]
-            for thread in threads:
-                thread.start()
+        with (
+            self._surroundings(on_simulation or (lambda _: None)) as outside,
+            stopping_on_signals(self._inbox),
+            ThreadPoolExecutor(len(outside), "station") as threads,
+        ):
             try:
-                self._attend(threads, next(iter(outside.values())))
-            finally:
+                work = [threads.submit(self._work, *each, batch) for each in outside.items()]
+                self._attend(work, next(iter(outside.values())))
+            except BaseException:
                 self._stop("Stopped by a fault in labctl itself.")
-                for thread in threads:
-                    thread.join()
+                raise
+        for each in work:
+            each.result()
         if not any(outcome.session for outcome in batch.outcomes.values()):
             station, outcome = next(iter(batch.outcomes.items()))
             raise InputError(f"Station {station}: {outcome.reason}")
         return batch
 
     @contextmanager
-    def _surroundings(self) -> Iterator[Mapping[str, Surroundings]]:
+    def _surroundings(
+        self, on_simulation: Callable[[SimulatedBench], None]
+    ) -> Iterator[Mapping[str, Surroundings]]:
+        """The real bench is held against other runs for as long as the block lasts."""
         if any(header.scenario is None for header in self._headers.values()):
             with claim_bench(*self._benches.values()):
                 yield {
@@ -141,18 +112,25 @@ class Crew:
             for station, header in self._headers.items()
         }
         start = next(iter(self._segments.values())).start
+        if self._is_single:
+            on_simulation(alone := seats[OPERATOR].alone(start, self._speed))
+            yield {OPERATOR: alone}
+            return
         self._simulation = SimulatedStations(seats, self._inbox, start, self._speed)
         self._simulation.attend_with(self._attend_queue)
+        on_simulation(self._simulation)
         yield self._simulation.stations
 
-    def _attend(self, threads: list[threading.Thread], clock: Surroundings) -> None:
-        """A simulation attends the queue itself, in its own time, so that it repeats."""
-        while alive := [thread for thread in threads if thread.is_alive()]:
+    def _attend(self, work: list[Future[None]], clock: Surroundings) -> None:
+        """Pass on what the operator does. Waking so often also lets this thread take signals."""
+        while wait(work, _GLANCE_S).not_done:
+            if self._is_single:
+                continue
             if (reason := self._inbox.take_stop()) is not None:
                 self._stop(reason)
+            # A simulation attends the queue itself, in its own time, so that it repeats.
             if not self._simulation:
                 self._attend_queue(clock.now())
-            alive[0].join(_GLANCE_S)
 
     def _attend_queue(self, now: float) -> tuple[int, Mapping[str, Prompted]]:
         self._queue.attend(now, self._inbox)
@@ -186,39 +164,40 @@ class Crew:
                 self._working.add(station)
 
     def _one_segment(self, station: str, segment: LiveSegment, outside: Surroundings) -> Outcome:
-        """Whatever goes wrong is this station's outcome, and no concern of the others."""
-        loans, name = Loans(self._ports[station]), segment.journal.session
-        is_unproven = isinstance(segment.history.header.procedure_and_plan()[1], WaterPlan)
+        """In a batch, whatever goes wrong is this station's outcome, and no concern of others."""
+        loans, name, suspicion = Loans(self._ports[station]), segment.journal.session, ""
 
         def overhear(event: Event) -> None:
-            nonlocal is_unproven
-            is_unproven &= event != TurnEnded(PAIRING)
-            self._queue.hear(station, outside.now(), event)
+            nonlocal suspicion
+            if self._is_single:
+                if isinstance(event, TurnWanted):
+                    self._inbox.grant(event)
+            elif isinstance(event, Suspected):
+                suspicion = event.text
+            else:
+                self._queue.hear(station, outside.now(), event)
 
+        inbox, tell = self._inboxes[station], partial(self._tell, station)
         try:
-            segment.carry_out(
-                outside,
-                self._inboxes[station],
-                partial(self._tell, station),
-                speed=self._speed,
-                loans=loans,
-                overhears=overhear,
+            ended = segment.carry_out(
+                outside, inbox, tell, speed=self._speed, loans=loans, overhears=overhear
             )
-        except RunStopped as stop:
-            is_unproven &= not stop.reason.startswith("Stopped")
-            return Outcome(name, stop.status, stop.reason + _UNPROVEN * is_unproven)
         except Exception as error:
+            if self._is_single:
+                raise
             if not isinstance(error, LabctlError):
                 logging.getLogger(__name__).exception("A fault in labctl itself")
             exists = bool(segment.history.segments)
             outcome = Outcome(
                 name if exists else None, "interrupted" if exists else NOT_STARTED, str(error)
             )
-            self._tell(station, 0.0, Ended(outcome.status, outcome.reason))
+            tell(0.0, Ended(outcome.status, outcome.reason))
             return outcome
         finally:
             loans.give_back()
-        return Outcome(name, "complete")
+        if suspicion and ended.status != "complete" and not segment.was_stopped_on_request:
+            return Outcome(name, ended.status, f"{ended.reason} {suspicion}")
+        return Outcome(name, ended.status, ended.reason)
 
     def _is_resumed(self, station: str, outcome: Outcome, outside: Surroundings) -> bool:
         """While others work they hold the ports, so a station can be resumed only from here."""
@@ -230,6 +209,7 @@ class Crew:
                 self._queue.hear(station, outside.now(), Prompted(0, question, needs_answer=True))
                 ask_at_s = float("inf")
             outside.wait(1.0)
+            inbox.take_grant()  # One that came too late would end every wait at once.
             if inbox.take_stop() is not None:
                 break
             if (given := inbox.take_answer()) and given[0] == 0:
