@@ -47,7 +47,7 @@ def draft(
     reason: str = "",
 ) -> Files:
     """Needs nothing but the session, stores nothing, and marks what is still missing."""
-    return _prepare(records, session, particulars, replaces, reason).files()
+    return prepare(records, session, particulars, replaces, reason).files()
 
 
 def preview(
@@ -60,7 +60,7 @@ def preview(
     ppi: float = 110,
 ) -> list[bytes]:
     """The draft's pages as PNG pictures."""
-    prepared = _prepare(records, session, particulars, replaces, reason)
+    prepared = prepare(records, session, particulars, replaces, reason)
     return prepared.typesetter().pages(ppi)
 
 
@@ -88,7 +88,7 @@ def issue(
     with records.database.turn("a number"):
         while True:
             end = store.series_end(records, simulated=stored.simulated)
-            prepared = _prepare(records, stored.name, particulars, replaces, reason)
+            prepared = prepare(records, stored.name, particulars, replaces, reason)
             content = prepared.content
             _require_issuable(records, content)
             number = end.next_number(content.laboratory.prefix, content.made.year)
@@ -100,7 +100,9 @@ def issue(
 
 
 @dataclass(frozen=True)
-class _Prepared:
+class Prepared:
+    """All that a certificate would say, and what its signatory should know first."""
+
     content: Content
     logo: tuple[str, bytes] | None
     warnings: tuple[str, ...]
@@ -142,9 +144,10 @@ class _Prepared:
         return Files(self.stem, pdf, dcc, content.number, content.missing, tuple(warnings))
 
 
-def _prepare(
+def prepare(
     records: Records, session: str, particulars: Particulars | None, replaces: str, reason: str
-) -> _Prepared:
+) -> Prepared:
+    """Gather a certificate's content, and note in it what is still missing. Stores nothing."""
     from labctl.certificates.pdf.artwork import load_logo
 
     stored, reason = records.load(session), _short_text(reason, "The reason")
@@ -168,7 +171,7 @@ def _prepare(
         except InputError as error:
             missing.append(f"a logo that can be read ({str(error).rstrip('.')})")
     warnings = tuple(dict.fromkeys(review.warnings(records, content)))
-    return _Prepared(replace(content, missing=tuple(missing)), logo, warnings)
+    return Prepared(replace(content, missing=tuple(missing)), logo, warnings)
 
 
 def _replaceable(records: Records, number: str, session: Session) -> Issued:

@@ -14,9 +14,9 @@ from labctl.cli.options import DEFAULT_DB, AsJson, Db, SessionName
 from labctl.errors import InputError
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Iterator
 
-    from labctl.certificates import Files, Issued
+    from labctl.certificates import Files, Issued, SigningKey
     from labctl.records import Records, Session
 
 commands = typer.Typer()
@@ -93,7 +93,6 @@ def certificate(
     options, the stored files are written again.
     """
     from labctl.certificates import Particulars, draft, issue
-    from labctl.certificates.batch import certify_batch
     from labctl.certificates.files import make_folder
     from labctl.certificates.store import find
     from labctl.cli.output import print_json, tell, warn
@@ -136,10 +135,17 @@ def certificate(
         particulars = validate(old | given, Particulars, "The certificate's options")
         # Before a number is taken, so that a mistyped folder does not cost one.
         make_folder(out)
-
-        def make(name: str) -> "Files":
-            if issued_by is None:
-                return draft(records, name, particulars, replaces=amend, reason=reason)
+        if batch:
+            if amend or reason or number:
+                raise InputError(
+                    "--amend, --reason and --number are for one session, not for a batch."
+                )
+            made = _certify_batch(records, batch, given, issued_by, key)
+            return _write_batch(batch, made, out, as_json)
+        if issued_by is None:
+            files = None if is_new else _stored(records, name, number)
+            files = files or draft(records, name, particulars, replaces=amend, reason=reason)
+        else:
             files = issue(
                 records,
                 name,
@@ -149,17 +155,7 @@ def certificate(
                 reason=reason,
                 key=key,
             )
-            tell(f"Issued certificate {files.number}. It is stored in {records.database}.")
-            return files
-
-        if batch:
-            if amend or number:
-                raise InputError("--amend and --number are for one session, not for a batch.")
-            made = certify_batch(
-                records, batch, particulars, make, is_issuing=issued_by is not None
-            )
-            return _write_batch(batch, made, out, as_json)
-        files = (None if is_new else _stored(records, name, number)) or make(name)
+            _tell_issued(records, files)
     report = _write(files, name, out)
     if as_json:
         print_json(report)
@@ -196,6 +192,36 @@ def certificates(
         say(
             f"No certificate has been issued {f'for session {session}' if session else f'in {db}'}."
         )
+
+
+def _certify_batch(
+    records: "Records",
+    sessions: "list[Session]",
+    given: dict[str, object],
+    issued_by: str | None,
+    key: "SigningKey | None",
+) -> "Iterator[tuple[Session, Files]]":
+    """Unfinished sessions are passed over."""
+    from labctl.certificates.batch import CertificateBatch
+
+    complete = [session for session in sessions if session.status == "complete"]
+    if not complete:
+        raise InputError("No session of this batch is complete. See: labctl show")
+    batch = CertificateBatch(records, complete, amends=False)
+    batch.examine(given)
+    if issued_by is None:
+        yield from ((member.session, batch.draft(member)) for member in batch.members)
+        return
+    for member, files in batch.issue(issued_by, key):
+        if member.number:
+            _tell_issued(records, files)
+        yield member.session, files
+
+
+def _tell_issued(records: "Records", files: "Files") -> None:
+    from labctl.cli.output import tell
+
+    tell(f"Issued certificate {files.number}. It is stored in {records.database}.")
 
 
 def _write_batch(

@@ -70,6 +70,7 @@ class GaugeWatch:
         self._shakes: deque[bool] = deque(maxlen=_SHAKES_REMEMBERED)
         self._turns_mm: deque[float] = deque(maxlen=_TURNS_REMEMBERED)
         self._tail = Tail()
+        # The first edition did not wait for a slow gauge.
         self._approach = Approach() if bench.setup.edition > 1 else None
         self._longer_waits = 0
         self._waiting_until_s = -math.inf

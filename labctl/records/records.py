@@ -62,6 +62,11 @@ class Session:
     def station(self) -> str:
         return self.name[len(self.batch) + 1 :] if self.batch else ""
 
+    @property
+    def place(self) -> tuple[int, str]:
+        """Sorts a batch by station. Numbers go by their length first, so that 10 follows 9."""
+        return len(self.station) if self.station.isdigit() else 0, self.station
+
     @cached_property
     def result(self) -> Result | None:
         """The result as it was stored; None until the session is complete."""
@@ -176,8 +181,7 @@ class Records:
             raise InputError(
                 f"{self.database}: {count} batches end in {name!r}. Give the whole name."
             )
-        # By length first, so that station 10 follows station 9.
-        return sorted(found, key=lambda s: (s.station.isdigit() and len(s.station), s.station))
+        return sorted(found, key=lambda session: session.place)
 
     def newest(
         self, *conditions: ColumnElement[bool], limit: int | None = None, offset: int = 0

@@ -5,6 +5,7 @@ from labctl.metrology import Weight, mass_text
 from procedures.increments.attempts import attempts
 from procedures.increments.checks import REMEDIES, Audit
 from procedures.increments.cues import Cues
+from procedures.increments.editions import rules_of
 from procedures.increments.plan import IncrementsPlan, series_step
 
 _MOST_ATTEMPTS = 5
@@ -46,7 +47,7 @@ def _series(bench: Bench, plan: IncrementsPlan, placer: Placer, cues: Cues) -> b
 
 def _stands(bench: Bench, plan: IncrementsPlan, placer: Placer, cues: Cues) -> bool:
     """Back to the bare tare, and the checks. False if the operator has mended what one found."""
-    if bench.setup.edition == 1:
+    if not rules_of(bench.setup).checks_bench:
         return True
     cues.take_off()
     if doubtful := Audit(attempts(bench.recorded), plan, bench.setup).to_weigh_alone():

@@ -7,6 +7,7 @@ from statistics import fmean
 
 from labctl.bench import Bench, GaugeWatch, Load, Prompt
 from labctl.metrology import Weight, fit_curve, markings_text
+from procedures.increments.editions import rules_of
 from procedures.increments.observations import Alone, Increment, Rest, Return, Start
 from procedures.increments.plan import CLEARING_S, REST_CYCLES, IncrementsPlan
 
@@ -41,7 +42,7 @@ class Cues:
         detail = f"The first is due in about {wait_s / 60:.1f} min. The bell is the cue for each."
         text = "Lay out the small weights, with none on the gauge"
         self._bench.instruct(Prompt(text=text, detail=detail, load=Load()))
-        if self._bench.setup.edition > 1:
+        if rules_of(self._bench.setup).measures_scatter:
             self._rest = self._watch_the_rest(end_s)
         else:
             self._follow_until(end_s)

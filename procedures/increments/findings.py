@@ -10,6 +10,7 @@ from labctl.bench import Conditions, Evidence, Observation
 from labctl.metrology import IncrementTest, Scatter, Weight, fit_curve
 from labctl.uncertainty import Budget, Model, propagate_all
 from procedures.increments.attempts import attempts
+from procedures.increments.editions import rules_of
 from procedures.increments.observations import Increment
 from procedures.increments.plan import IncrementsPlan
 from procedures.increments.rises import mass_g
@@ -50,7 +51,7 @@ class Findings:
         self.plan = plan
         self.gauge = evidence.setup.gauge
         self.conditions = Conditions.of(evidence, plan)
-        self.edition = evidence.setup.edition
+        self.rules = rules_of(evidence.setup)
         self.attempts = attempts(evidence.of)
         self.last = self.attempts[-1]
         self.start, self.increments = self.last.start, self.last.increments
@@ -66,7 +67,7 @@ class Findings:
             temperature_mm=plan.temperature_mm_k * self.temperature_change_k,
         )
         self._seed = evidence.seed
-        if self.edition > 1:
+        if self.rules.measures_scatter:
             self.test = replace(self.test, scatter=self._scatter())
         self.amounts = self._amounts()
         self.intensity: Comparison | None = None
@@ -167,5 +168,5 @@ class Findings:
 
     def _budgets(self, models: Sequence[Model]) -> list[Budget]:
         return propagate_all(
-            models, trials=self.plan.trials, seed=self._seed, dominant_terms=self.edition > 1
+            models, trials=self.plan.trials, seed=self._seed, dominant_terms=self.rules.lowers_k
         )

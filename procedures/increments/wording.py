@@ -64,7 +64,7 @@ def warnings(findings: Findings) -> Iterator[str]:
         yield f"After {', '.join(restless)} the gauge did not settle in time; no amount is given."
     placed, u_mm = findings.about_the_curve(), findings.amounts[0].error.u
     if (
-        findings.edition == 1
+        not findings.rules.measures_scatter
         and placed
         and (scatter_mm := 2**0.5 * placed.s) > EXCESS_SCATTER * u_mm
     ):

@@ -175,7 +175,7 @@ class RunSeries:
     def _tipping_g(self) -> float:
         """What tips lose is the gauge's own error. In doubt is one tip at each end of a chain."""
         most_g = self.influences.plan.terms.tipping_g
-        if not (self.influences.water.is_checked and self.flow_s):
+        if not (self.influences.water.rules.measures_terms and self.flow_s):
             return most_g
         in_a_tip_g = _LONGEST_TIP_S * self.reference.balance_g / self.flow_s
         return self.reference.ends * min(most_g, in_a_tip_g)
@@ -190,7 +190,7 @@ class RunSeries:
         """A steady flow rounds the same way in every minute, unless the gauge's noise stirs it."""
         interval = self.influences.intensity_resolution_mm_h
         errors = self._minute_errors
-        if not self.influences.water.is_checked or len(errors) < 2:
+        if not self.influences.water.rules.measures_terms or len(errors) < 2:
             return interval / 2
         return math.sqrt(3) * rounding_u(_SURE_FLICKER * pvariance(errors), interval)
 

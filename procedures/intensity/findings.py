@@ -96,7 +96,7 @@ def findings(evidence: Evidence, influences: Influences) -> list[Finding]:
         models,
         trials=influences.plan.trials,
         seed=evidence.seed,
-        dominant_terms=influences.water.is_checked,
+        dominant_terms=influences.water.rules.lowers_k,
     )
     intensities = iter(budgets[len(every) :])
     return [

@@ -33,7 +33,7 @@ class Influences:
 
     @property
     def has_target(self) -> bool:
-        return bool(self.plan.target_U_percent) and self.water.is_checked
+        return bool(self.plan.target_U_percent) and self.water.rules.measures_terms
 
     @property
     def least_scatter(self) -> RunScatter:

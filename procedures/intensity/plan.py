@@ -119,7 +119,9 @@ class IntensityPlan(ClassKeys, WaterPlan):
             runs = self.least_runs
             doses = [self._likely_dose(layout, dose, percent / 100) for dose in doses]
         steps = [self.step(layout, dose, number) for dose in doses for number in range(1, runs + 1)]
-        return [*steps[: runs - 1], *steps[runs:], steps[runs - 1]] if layout.is_checked else steps
+        if layout.rules.repeats_first_intensity:
+            steps.append(steps.pop(runs - 1))
+        return steps
 
     def _likely_dose(self, layout: WaterLayout, least: Dose, target: float) -> Dose:
         """For a quiet gauge. At the lowest intensity, evaporation takes its part of U."""

@@ -37,7 +37,7 @@ def warnings(
 
 def checks(influences: Influences, found: Sequence[Finding]) -> Iterator[Check]:
     """Those that the runs themselves allow, besides the water bench's own."""
-    if not influences.water.is_checked:
+    if not influences.water.rules.measures_terms:
         return
     early = [text for each in found for test in (_still_rising, _slow_start) for text in test(each)]
     settled = "The gauge neither rose after it was read, nor after its first minute."
@@ -120,7 +120,7 @@ def _shift(found: Finding) -> Iterator[str]:
 def _is_far(found: Finding, apart_percent: float, scatter_percent: float) -> bool:
     influences = found.series.influences
     digits = found.amount_percent(2 * influences.resolution_mm)
-    if influences.water.is_checked:
+    if influences.water.rules.measures_terms:
         # A few runs of a noisy gauge may agree by luck.
         digits += found.amount_percent(_NOISE_K * influences.water.run_noise_mm)
     return abs(apart_percent) > max(_STRAY_DEVIATIONS * scatter_percent, _STRAY_PERCENT + digits)
@@ -135,7 +135,9 @@ def _still_rising(found: Finding) -> Iterator[str]:
         if run.follows_on and last.intensity_mm_h == found.nominal_mm_h
     ]
     noise_mm = (
-        _NOISE_K * water.run_noise_mm / math.sqrt(len(late_mm) or 1) if water.is_checked else 0
+        _NOISE_K * water.run_noise_mm / math.sqrt(len(late_mm) or 1)
+        if water.rules.measures_terms
+        else 0
     )
     if mean_mm := _clear_excess(late_mm, max(found.amount.u, gauge.resolution_mm / 2, noise_mm)):
         yield (

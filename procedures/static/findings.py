@@ -19,6 +19,7 @@ from labctl.metrology import (
     pool_scatter,
 )
 from labctl.uncertainty import Budget, normal, propagate_all, whole_dof
+from procedures.static.editions import rules_of
 from procedures.static.indications import Indication, Net, SetAside, Test, counted_nets
 from procedures.static.plan import StaticPlan
 from procedures.static.schedule import POSITIONS
@@ -170,7 +171,7 @@ class Findings:
 
     def _budgets(self, seed: int) -> list[LoadResult]:
         tests = [self._load_test(load_g, nets) for load_g, nets in self._at_load.items()]
-        dominant = self.setup.edition > 1
+        dominant = rules_of(self.setup).lowers_k
         models = [error_model(test) for test in tests]
         errors = propagate_all(models, trials=0, dominant_terms=dominant)
         # The mass that the reading stands for is the indication less its error.

@@ -7,6 +7,7 @@ import numpy as np
 from labctl.metrology import Curve, fit_curve, fit_envelope, split_uncertainty
 from labctl.results import Correction
 from labctl.uncertainty import Model, coverage_factor, exact, normal, propagate, rectangular
+from procedures.static.editions import rules_of
 from procedures.static.findings import Findings
 
 _MODEL_TERM_GROWTH = 1.05
@@ -58,7 +59,7 @@ class Regression:
         """Only the line's part of the variance rests on few readings (Welch–Satterthwaite)."""
         of_line = self.line.covariance[1][1] * (self.coefficient / (1 - self.slope)) ** 2
         variance, findings = self.correction.covariance[1][1], self._findings
-        if findings.setup.edition == 1 or findings.plan.rim:
+        if not rules_of(findings.setup).lowers_k or findings.plan.rim:
             return coverage_factor(self._dof * (variance / of_line) ** 2)
         # An unmeasured rim is a rectangular term, which may rule. Depth goes with its square.
         rim = findings.scale.rim_diameter

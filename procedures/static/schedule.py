@@ -16,6 +16,7 @@ from labctl.bench import (
 )
 from labctl.errors import InputError
 from labctl.metrology import check_weights, fewest_weights, markings_text, mass_text
+from procedures.static.editions import rules_of
 from procedures.static.indications import Test
 from procedures.static.plan import StaticPlan
 from procedures.static.substitutes import substitutes
@@ -65,7 +66,7 @@ class Schedule:
         self.placings = [*self._preload(), *self._series(), *self._repeats(), *self._eccentric()]
         self.staircases = list(self._reversibility())
         self.checking: list[Step] = []
-        if setup.edition > 1 and plan.closures:
+        if rules_of(setup).checks_bench and plan.closures:
             self.placings += self._closures()
             self.checking.append(
                 Step("checks", "Checks of the bench", 2 * self._reading_s, attended=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from labctl.metrology import class_statement, mass_text
 from labctl.results import Slope, listed
 from labctl.uncertainty import rounded_text
+from procedures.static.editions import rules_of
 from procedures.static.findings import Findings
 from procedures.static.regression import Regression
 
@@ -75,8 +76,10 @@ def departures(findings: Findings) -> tuple[str, ...]:
     if findings.repeatability.pooled and len(findings.repeatability.own) > 1:
         found.append("The repeatability is pooled over the loads; cg-18 takes it load by load.")
     lines = (line for load in findings.loads for line in load.error.lines)
-    rules = any(line.distribution == "rectangular" and line.share >= _DOMINANT for line in lines)
-    if rules and findings.setup.edition == 1:
+    dominates = any(
+        line.distribution == "rectangular" and line.share >= _DOMINANT for line in lines
+    )
+    if dominates and not rules_of(findings.setup).lowers_k:
         found.append("Where one rectangular term dominates, k is not lowered to cg-18's 1.65.")
     return (*found, *_short_tests(findings))
 

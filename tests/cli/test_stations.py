@@ -42,7 +42,7 @@ def test_a_batch_goes_to_its_certificates(run, here, mocker):
     assert ran["bench_s"] >= max(each["bench_s"] for each in ran["sessions"])
 
     refusal = labctl("certificate", ran["batch"], "--issue", "A signatory").refusal()
-    assert f"{ran['batch']}-B: the customer's name" in refusal
+    assert f"{ran['batch']}-B: It needs the customer's name" in refusal
     assert labctl("certificates", "--json").json["certificates"] == []
     issued = labctl("certificate", ran["batch"], *JOB, "--issue", "A signatory", "--json").json
     assert len({each["number"] for each in issued["certificates"]}) == 2

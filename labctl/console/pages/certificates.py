@@ -2,46 +2,24 @@
 
 import io
 import zipfile
-from dataclasses import dataclass, field, replace
-from datetime import datetime
+from dataclasses import replace
 
 from starlette.responses import JSONResponse, Response
 
 from labctl import certificates
-from labctl.certificates import Issued, Particulars, review
-from labctl.certificates.content.gathering import gather
+from labctl.certificates.batch import CertificateBatch
 from labctl.certificates.searching import address_of, customers, find_issued, waiting
 from labctl.certificates.signatures.keys import SigningKey
-from labctl.certificates.store import in_force
 from labctl.console.editing import fields
 from labctl.console.forms import LONGEST_TEXT
 from labctl.console.pages.certificate import PRESENTATION, tolerance_in
 from labctl.console.routing import Visit, attachment, page
 from labctl.console.signing import key_in
 from labctl.errors import InputError, LabctlError
-from labctl.files import validate
-from labctl.records import Session
 
 _A_PAGE = 25
 _MOST_AT_ONCE = 50
 _SHARED_TEXTS = ("customer", "customer_address", "order", "place")
-
-
-@dataclass
-class _Member:
-    """One session of a batch. With a certificate `in_force`, issuing amends that."""
-
-    session: Session
-    in_force: Issued | None
-    particulars: Particulars | None = None
-    verdict: str = ""
-    obstacles: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    number: str = ""
-
-    @property
-    def replaces(self) -> str:
-        return self.in_force.number if self.in_force else ""
 
 
 def listing(visit: Visit) -> Response:
@@ -54,9 +32,9 @@ def listing(visit: Visit) -> Response:
 
 
 def batch(visit: Visit) -> Response:
-    """None is issued unless all can be."""
-    form, members = visit.form, _members(visit)
-    if not members:
+    """Ticking a session that has a certificate amends that."""
+    form, ticked = visit.form, _ticked(visit)
+    if not (members := ticked.members):
         form.refusal = f"Tick from 1 to {_MOST_AT_ONCE} sessions or certificates first."
         return listing(visit)
     action = form["action"] if visit.request.method == "POST" else ""
@@ -65,20 +43,18 @@ def batch(visit: Visit) -> Response:
         form.refusal = "A certificate has been issued meanwhile. Look at the list, and issue again."
     form.typed["amends"] = amends
     issued_by = form.text("issued_by", needed=action == "issue")
-    is_amending = any(member.in_force for member in members)
+    is_amending = any(member.replaces for member in members)
     reason = form.text("reason", LONGEST_TEXT, needed=is_amending and action == "issue")
     key = key_in(visit, is_issuing=action == "issue")
     shared = _shared_particulars(visit)
-    for member in members if not form.faults else ():
-        _review(visit, member, shared)
+    if not form.faults:
+        ticked.examine(shared, reason)
     if action == "issue" and not form.is_refused:
-        _issue(visit, members, issued_by, reason, key)
+        _issue(visit, ticked, issued_by, key)
     elif action.startswith("draft ") and not form.faults:
         for member in members:
             if member.session.name == action.removeprefix("draft ") and member.particulars:
-                why = reason if member.replaces else ""
-                given = (visit.records, member.session.name, member.particulars)
-                draft = certificates.draft(*given, replaces=member.replaces, reason=why)
+                draft = ticked.draft(member)
                 return attachment(f"{draft.stem}.pdf", draft.pdf)
     return visit.show(
         "batch.html",
@@ -93,8 +69,8 @@ def download(visit: Visit) -> Response:
     """The PDF and the DCC of each session's certificate in force."""
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for member in _members(visit):
-            if member.in_force:
+        for member in _ticked(visit).members:
+            if member.replaces:
                 files = certificates.fetch(visit.records, member.replaces, member.session.name)
                 archive.writestr(f"{files.stem}.pdf", files.pdf)
                 archive.writestr(f"{files.stem}.xml", files.dcc)
@@ -107,12 +83,12 @@ def customer(visit: Visit) -> Response:
     return JSONResponse(address_of(visit.records, visit.form["name"]))
 
 
-def _members(visit: Visit) -> list[_Member]:
+def _ticked(visit: Visit) -> CertificateBatch:
+    """Empty if there are too many."""
     names = visit.form.ticked("of")
     found = {s.name: s for s in map(visit.records.load, names[: _MOST_AT_ONCE + 1])}
-    ordered = sorted(found.values(), key=lambda session: session.started)
-    members = [_Member(session, in_force(visit.records, session.name)) for session in ordered]
-    return members if len(members) <= _MOST_AT_ONCE else []
+    sessions = list(found.values()) if len(found) <= _MOST_AT_ONCE else []
+    return CertificateBatch(visit.records, sessions, amends=True)
 
 
 def _shared_particulars(visit: Visit) -> dict[str, object]:
@@ -130,41 +106,14 @@ def _shared_particulars(visit: Visit) -> dict[str, object]:
     return {name: value for name, value in given.items() if value} | fields.read(form, PRESENTATION)
 
 
-def _review(visit: Visit, member: _Member, shared: dict[str, object]) -> None:
-    own = dict(member.in_force.particulars) if member.in_force else {}
+def _issue(visit: Visit, ticked: CertificateBatch, issued_by: str, key: SigningKey | None) -> None:
     try:
-        given = validate(own | shared, Particulars, "The form")
-        content = gather(visit.records, member.session, given, datetime.now().astimezone())
-    except InputError as error:
-        member.obstacles = [str(error)]
-        return
-    member.particulars = content.particulars
-    member.obstacles = [f"It needs {what}." for what in review.missing(visit.records, content)]
-    member.warnings = list(dict.fromkeys(review.warnings(visit.records, content)))
-    member.verdict = content.main.conformity.verdict if content.main.conformity else ""
-
-
-def _issue(
-    visit: Visit, members: list[_Member], issued_by: str, reason: str, key: SigningKey | None
-) -> None:
-    if any(member.obstacles for member in members):
-        visit.form.refusal = "Nothing was issued, since not all can be. The list says why."
-        return
-    for member in members:
-        try:
-            member.number = certificates.issue(
-                visit.records,
-                member.session.name,
-                member.particulars,
-                issued_by=issued_by,
-                replaces=member.replaces,
-                reason=reason if member.replaces else "",
-                key=key,
-            ).number
-        except LabctlError as error:
-            member.obstacles = [str(error)]
+        list(ticked.issue(issued_by, key))
+    except LabctlError:
+        if any(member.number for member in ticked.members):
             visit.form.refusal = "Only those with a number were issued. The list says why."
-            return
+        else:
+            visit.form.refusal = "Nothing was issued, since not all can be. The list says why."
 
 
 ROUTES = (

@@ -13,7 +13,7 @@ from labctl.methods.water.meters import Meters
 from labctl.methods.water.observations import Blank, Delivery, GaugeBlank
 from labctl.metrology.gravimetry import Rate, trend
 
-_FIRST_EDITION_READINGS = 9
+_FEW_READINGS = 9
 _READINGS, _MOST_READINGS = 24, 300
 _LEAST_GAUGE_READINGS = 4
 _JUDGED_EVERY = 5
@@ -30,7 +30,7 @@ def measure_blank(
     closing: bool,
 ) -> None:
     """For this long, or up to a limit until the u of a bucket's loss is `wanted_mm_h`."""
-    intervals = 2 * _READINGS if layout.is_checked else _FIRST_EDITION_READINGS - 1
+    intervals = 2 * _READINGS if layout.rules.has_full_blanks else _FEW_READINGS - 1
     if layout.reads_gauge_in_blank:
         intervals = max(
             _LEAST_GAUGE_READINGS, min(round(seconds / layout.gauge.cycle_s), _MOST_READINGS)

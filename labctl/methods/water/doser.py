@@ -152,7 +152,8 @@ class Doser:
         water_g = self._meters.scale.water_g(zero.balance_g, after.balance_g)
         flow = Flow(zero, start, end, tuple(samples[1:]), after, water_g, dose)
         self._account(flow, set_ml, rate)
-        return replace(flow, timed=self._time_by_balance(flow)) if layout.is_checked else flow
+        timed = self._time_by_balance(flow) if layout.rules.times_by_balance else None
+        return replace(flow, timed=timed)
 
     @contextmanager
     def stream(self, dose: Dose, zero: Rest) -> Iterator[Callable[[], Sample]]:

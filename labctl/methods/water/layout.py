@@ -9,6 +9,7 @@ from labctl.errors import InputError
 from labctl.framework.setup import Setup
 from labctl.framework.steps import Outline, Step
 from labctl.methods.water.check_weight import choose_check_weight
+from labctl.methods.water.editions import Rules, rules_of
 from labctl.methods.water.plan import Arrangement, Supply, WaterPlan, sign_of
 from labctl.metrology.densities import CONVENTIONAL_AIR, water_density
 from labctl.metrology.equipment import Weight
@@ -66,7 +67,7 @@ class WaterLayout:
     gauge: GaugeFacts
     balance: BalanceFacts
     pump: PumpFacts
-    is_checked: bool = False
+    rules: Rules
     check_weight: Weight | None = None
 
     @classmethod
@@ -78,21 +79,26 @@ class WaterLayout:
                 "A syringe cannot be a weighed supply: its water is carried by the pump. "
                 'Set arrangement = "gauge" in the plan, or use a peristaltic pump.'
             )
-        layout = cls(plan, plan.arrangement_on(setup), setup.gauge, setup.balance, setup.pump)
-        if setup.edition < 2:
+        arrangement, rules = plan.arrangement_on(setup), rules_of(setup)
+        layout = cls(plan, arrangement, setup.gauge, setup.balance, setup.pump, rules)
+        if not rules.checks_bench:
             return layout
         spare_g = setup.balance.capacity_g - RESERVE * layout.vessel_ml
         weight = choose_check_weight(plan.check_weight, setup, setup.balance, spare_g)
-        return replace(layout, is_checked=True, check_weight=weight)
+        return replace(layout, check_weight=weight)
+
+    @property
+    def is_checked(self) -> bool:
+        return self.rules.checks_bench
 
     @property
     def checks_line(self) -> bool:
         """A balance under the gauge weighs only what arrives, so there a leak does no harm."""
-        return self.is_checked and self.arrangement == "supply" and self.plan.check_line
+        return self.rules.checks_bench and self.arrangement == "supply" and self.plan.check_line
 
     @property
     def reads_gauge_in_blank(self) -> bool:
-        return self.is_checked and self.gauge.capacity_mm is not None
+        return self.rules.has_full_blanks and self.gauge.capacity_mm is not None
 
     @property
     def brisk_ml_min(self) -> float:
@@ -176,7 +182,7 @@ class WaterLayout:
 
     def closing_steps(self, steps: Sequence[DoseStep], blank_s: float) -> list[Step]:
         """Their keys name the last dose, so that every series of a procedure has its own."""
-        if not (steps and self.is_checked):
+        if not (steps and self.rules.checks_bench):
             return []
         blank = Step(f"blank after {steps[-1].key}", "Closing blank", blank_s)
         checks = Step(
@@ -205,7 +211,7 @@ class WaterLayout:
         }
         water = f"{litres + 0.05:.1f} L of pure water at room temperature"
         needs = [water, weighed[self.arrangement]]
-        if not self.is_checked:
+        if not self.rules.checks_bench:
             return Outline(steps, needs)
         blank_s = self.blank_length_s(steps, blank_s)
         around = (

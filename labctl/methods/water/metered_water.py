@@ -11,6 +11,7 @@ from typing import Self
 from labctl.framework.conditions import Conditions
 from labctl.framework.observations import Evidence, WaterTemperature
 from labctl.methods.water.blanks import Blanks, Drift, Measured
+from labctl.methods.water.editions import Rules, rules_of
 from labctl.methods.water.layout import usual_ml
 from labctl.methods.water.observations import (
     Blank,
@@ -100,12 +101,17 @@ class MeteredWater:
     @property
     def is_checked(self) -> bool:
         """Whether the bench made its own checks, and so measured what is otherwise assumed."""
-        return self.evidence.setup.edition >= 2 and not self.zeroed
+        return self.rules.measures_terms
+
+    @cached_property
+    def rules(self) -> Rules:
+        rules = rules_of(self.evidence.setup)
+        return rules.for_written_readings() if self.zeroed else rules
 
     @cached_property
     def balance_blanks(self) -> Blanks:
         """How the balance drifted with the pump at rest."""
-        fit = trend if self.is_checked else drift
+        fit = trend if self.rules.has_full_blanks else drift
         return self._blanks(
             Measured(each.entry, each.closing, fit(each.times_s, each.balance_g, self.resolution_g))
             for each in self.evidence.of(Blank)
@@ -173,7 +179,7 @@ class MeteredWater:
 
         The next run's first weighing comes after both, and would show it.
         """
-        runs = pairwise(self.evidence.of(Delivery) if self.is_checked else ())
+        runs = pairwise(self.evidence.of(Delivery) if self.rules.measures_terms else ())
         late_g = [
             abs(run.balance_start_g - last.balance_end_g) for last, run in runs if run.follows_on
         ]

@@ -74,7 +74,7 @@ class ReferenceAmount:
         if self.water.zeroed:
             return 1.0
         chains = 1 + sum(not each.follows_on for each in self.deliveries[1:])
-        if self.water.is_checked:
+        if self.water.rules.measures_terms:
             chains += self._interruptions
         return math.sqrt(2 * chains) / len(self.deliveries)
 
@@ -122,5 +122,5 @@ class ReferenceAmount:
         if self.water.arrangement == "supply":
             return both | {"water in line": self.ends * water.line_g}
         # A pull that grows with the load shows in the check weight, and one that creeps in a blank.
-        cable_g = self.ends * terms.cable_g if water.is_checked else terms.cable_g
+        cable_g = terms.cable_g * (self.ends if water.rules.measures_terms else 1)
         return both | {"falling drop": self.ends * water.drop_g, "cable": cable_g}

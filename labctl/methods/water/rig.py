@@ -59,7 +59,7 @@ class WaterRig:
         """
         bench, layout = self._bench, self.layout
         weighed = [dose for dose in bench.recorded(Dosed) if dose.water_g is not None]
-        self._dosed_s = weighed[-1].time_s if weighed and layout.is_checked else -math.inf
+        self._dosed_s = weighed[-1].time_s if weighed and layout.rules.checks_bench else -math.inf
         self._blank_s = layout.blank_length_s(steps, self._least_blank_s)
         closing = layout.closing_steps(steps, self._blank_s)
         ahead = [step for step in steps if not bench.has_finished(step)]
@@ -71,7 +71,7 @@ class WaterRig:
             for step in bench.remaining(iter(choose, None) if choose else ahead):
                 self._make_ready(step.dose)
                 yield step
-                self._dosed_s = bench.now() if layout.is_checked else -math.inf
+                self._dosed_s = bench.now() if layout.rules.checks_bench else -math.inf
         for last in bench.remaining(closing):
             self._close(last)
 
@@ -151,7 +151,7 @@ class WaterRig:
 
     def _as_step(self, step: Step) -> Iterator[bool]:
         """Once round: as this step, or outside any if it is finished. Says which."""
-        if self._bench.has_finished(step) or not self.layout.is_checked:
+        if self._bench.has_finished(step) or not self.layout.rules.checks_bench:
             yield False
         else:
             yield from (True for _ in self._bench.remaining([step]))

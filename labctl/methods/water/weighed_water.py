@@ -9,7 +9,7 @@ from labctl.results import Check, Control, listed
 class WeighedWater(MeteredWater):
     @property
     def checks(self) -> tuple[Check, ...]:
-        return checks(self) if self.evidence.setup.edition >= 2 else ()
+        return checks(self) if self.rules.checks_bench else ()
 
     @property
     def controls(self) -> tuple[Control, ...]:

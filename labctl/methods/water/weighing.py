@@ -41,7 +41,8 @@ class WaterBalance:
     def at_rest(self, pumped_ml: float = 0.0) -> float:
         """The indication, where `pumped_ml` is the most that was pumped since the last."""
         indication_g = self._follow(self.steady_indication, lambda: pumped_ml)
-        if self._layout.is_checked and self.interval_g > self._layout.balance.resolution_g:
+        layout = self._layout
+        if layout.rules.measures_terms and self.interval_g > layout.balance.resolution_g:
             noted = [each.resolution_g for each in self._bench.recorded(CoarseInterval)]
             if self.interval_g > max(noted, default=0.0):
                 self._bench.record_quietly(CoarseInterval(resolution_g=self.interval_g))

@@ -1,0 +1,24 @@
+"""How the increments method has changed. A session keeps the rules that it began under."""
+
+from dataclasses import dataclass
+
+from labctl.bench import Setup
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The defaults are today's."""
+
+    # The gauge is watched at rest, and the budget takes its scatter from the readings.
+    measures_scatter: bool = True
+    # The series ends with a return to the tare, and with the checks of the bench.
+    checks_bench: bool = True
+    # Where a rectangular term dominates, k is that of the resulting distribution.
+    lowers_k: bool = True
+
+
+_EARLIER = {1: Rules(measures_scatter=False, checks_bench=False, lowers_k=False)}
+
+
+def rules_of(setup: Setup) -> Rules:
+    return _EARLIER.get(setup.edition, Rules())
