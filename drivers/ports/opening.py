@@ -2,13 +2,21 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from drivers.errors import PortError
 from drivers.ports import LineSettings, Port
 from drivers.ports.file_port import FilePort
 
+if TYPE_CHECKING:
+    from serial.tools.list_ports_common import ListPortInfo
+
 # Other pyserial URLs write files or load classes, and an address may come in another's bundle.
 _URLS = ("socket://", "rfc2217://")
+
+
+class PortsUnlisted(PortError):
+    """This computer cannot list its serial ports. They may still open by name."""
 
 
 @dataclass(frozen=True)
@@ -41,10 +49,8 @@ def open_port(role: str, address: str, line: LineSettings) -> Port:
 
 
 def list_ports() -> list[PortInfo]:
-    """The serial ports of this computer."""
-    from serial.tools.list_ports import comports
-
-    found = sorted(comports())
+    """The serial ports of this computer. Raises `PortsUnlisted` if it cannot tell."""
+    found = _system_ports()
     numbers = [port.serial_number for port in found]
     return [
         PortInfo(
@@ -64,16 +70,33 @@ def durable_address(address: str) -> str | None:
     names = {address.casefold()}
     if address.startswith("/dev/"):
         names.add(str(Path(address).resolve()).casefold())
-    return next((port.usb for port in list_ports() if port.device.casefold() in names), None)
+    try:
+        return next((port.usb for port in list_ports() if port.device.casefold() in names), None)
+    except PortsUnlisted:
+        return None
+
+
+def _system_ports() -> "list[ListPortInfo]":
+    try:
+        from serial.tools.list_ports import comports
+
+        return sorted(comports())
+    except Exception as error:  # pyserial calls into the system, and passes on whatever it meets
+        raise PortsUnlisted(
+            f"The serial ports of this computer cannot be listed ({error}). "
+            "Give each port by its own name, such as COM3 or /dev/ttyUSB0."
+        ) from error
 
 
 def _device_at(name: str, address: str) -> str:
-    from serial.tools.list_ports import comports
-
+    try:
+        present = _system_ports()
+    except PortsUnlisted as error:
+        raise PortError(f"{name}: cannot look for the USB adapter. {error}") from error
     number = address.removeprefix("usb:").casefold()
     devices = sorted(
         port.device
-        for port in comports()
+        for port in present
         if port.serial_number and port.serial_number.casefold() == number
     )
     if not devices:

@@ -56,14 +56,18 @@ def ports(
     as_json: AsJson = False,
 ) -> None:
     """List this computer's serial ports, or find the instruments on some."""
-    from drivers.ports.opening import list_ports
+    from drivers.ports.opening import PortsUnlisted, list_ports
     from labctl.cli.output import print_json, say
+    from labctl.errors import InputError
 
     if identify != bool(names):
         raise typer.BadParameter("--identify and the ports to search go together: --identify COM3")
     if names:
         raise typer.Exit(0 if _identify(names, as_json) else 1)
-    found = list_ports()
+    try:
+        found = list_ports()
+    except PortsUnlisted as error:
+        raise InputError(str(error)) from error
     if as_json:
         print_json({"ports": [vars(port) for port in found]})
         return

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from labctl.journal.events import Prompted
 from labctl.journal.inbox import Inbox
 from labctl.journal.prompts import STOP, Answer, Prompt
+from labctl.pc.standard_input import read_chunks
 
 _STDIN = 0
 
@@ -99,13 +100,9 @@ def _choice(choices: tuple[str, ...], line: str) -> str:
 
 
 def _lines() -> Iterator[str]:
-    # Not sys.stdin: a thread blocked in it holds a lock that Python needs in order to exit.
     rest = b""
-    try:
-        while chunk := os.read(_STDIN, 4096):
-            *lines, rest = (rest[-4096:] + chunk).split(b"\n")
-            yield from (line.decode(errors="replace").strip() for line in lines)
-    except OSError:
-        return
+    for chunk in read_chunks(_STDIN):
+        *lines, rest = (rest[-4096:] + chunk).split(b"\n")
+        yield from (line.decode(errors="replace").strip() for line in lines)
     if rest:
         yield rest.decode(errors="replace").strip()

@@ -6,12 +6,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from labctl.journal.inbox import Inbox
+from labctl.pc.closing import Closing, delaying_close
 
 _REASONS = {
     "SIGINT": "Stopped by Ctrl-C.",
     "SIGBREAK": "Stopped by Ctrl-Break.",
     "SIGTERM": "Stopped by the system.",
     "SIGHUP": "Stopped because the terminal was closed.",
+}
+_CLOSING_REASONS = {
+    Closing.WINDOW: _REASONS["SIGHUP"],
+    Closing.LOG_OFF: _REASONS["SIGTERM"],
+    Closing.SHUTDOWN: _REASONS["SIGTERM"],
 }
 
 
@@ -31,7 +37,8 @@ def stopping_on_signals(inbox: Inbox) -> Iterator[None]:
         for number in reasons
     }
     try:
-        yield
+        with delaying_close(lambda event: inbox.stop(_CLOSING_REASONS[event])):
+            yield
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)

@@ -1,6 +1,5 @@
 """The simulated bench on real ports, with a person's actions read from a stream."""
 
-import os
 import socket
 import tempfile
 import threading
@@ -14,6 +13,7 @@ from typing import Any
 import tomlkit
 
 from labctl.errors import InputError
+from labctl.pc.standard_input import read_chunks
 from labctl.settings.bench_file import BenchSettings
 from labctl.settings.shared_ports import OWN_ROLES
 from labctl.simulation.assembly import build_laboratory, cable
@@ -148,6 +148,6 @@ def _outlet(port: str) -> str:
 
 def _relay(descriptor: int, into: socket.socket) -> None:
     with suppress(OSError):
-        while data := os.read(descriptor, _CHUNK):
+        for data in read_chunks(descriptor):
             into.sendall(data)
         into.sendall(b"\n")

@@ -11,8 +11,10 @@ _LINE = ("baud", "data_bits", "parity", "stop_bits", "handshake")
 _REGLO_CHANNELS = 4
 
 
-def place(bench: BenchForm, findings: Sequence[Finding], present: Collection[str]) -> list[Finding]:
-    """Returns those that have no place. `present` are the ports of this computer.
+def place(
+    bench: BenchForm, findings: Sequence[Finding], present: Collection[str] | None
+) -> list[Finding]:
+    """Returns those that have no place. `present` are the ports of this computer, if known.
 
     An instrument keeps its place. Another takes one that is empty, or whose instrument is gone.
     """
@@ -52,7 +54,9 @@ def _holds(bench: BenchForm, slot: Slot, finding: Finding) -> bool:
     return slot.role == finding.role and is_there and is_addressed
 
 
-def _is_gone(port: str, present: Collection[str]) -> bool:
+def _is_gone(port: str, present: Collection[str] | None) -> bool:
+    if present is None:
+        return not port
     is_remote = "://" in port or port.startswith(("file:", "TCPIP", "USB", "GPIB"))
     return not port or not (is_remote or port in present or Path(port).is_char_device())
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from starlette.responses import Response
 
-from drivers.ports.opening import list_ports
+from drivers.ports.opening import PortInfo, PortsUnlisted, list_ports
 from labctl.console.editing import fields
 from labctl.console.editing.bench import BenchForm
 from labctl.console.editing.placing import place
@@ -72,8 +72,16 @@ def _search(visit: Visit, bench: BenchForm) -> Response:
     except InputError as error:
         form.faults["others"] = str(error)
         return _show(visit, bench)
-    present = {name for port in list_ports() for name in (port.device, port.usb or "")}
-    return _show(visit, bench, findings, place(bench, findings, present))
+    listed, why_unlisted = _ports_or_why_not()
+    present = {name for port in listed for name in (port.device, port.usb or "")}
+    return _show(visit, bench, findings, place(bench, findings, None if why_unlisted else present))
+
+
+def _ports_or_why_not() -> tuple[list[PortInfo], str]:
+    try:
+        return list_ports(), ""
+    except PortsUnlisted as error:
+        return [], str(error)
 
 
 def _take_registered_weights(visit: Visit) -> None:
@@ -94,10 +102,12 @@ def _show(
     visit: Visit, bench: BenchForm, findings: Sequence[Finding] = (), left: Sequence[Finding] = ()
 ) -> Response:
     registered = [item for item in items(visit.records) if not item.retired]
+    ports, why_unlisted = _ports_or_why_not()
     return visit.show(
         "setup.html",
         bench=bench,
-        ports=list_ports(),
+        ports=ports,
+        why_unlisted=why_unlisted,
         findings=findings,
         left=left,
         weight_ids=[item.id for item in registered if item.kind == "weight"],
