@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 WINDOWS_PYTHON ?= 3.11
 
-.PHONY: demo test lint offline windows
+.PHONY: demo test lint offline windows wine lowest
 
 demo: .venv/demo.ready
 	$(BIN)/labctl demo
@@ -19,9 +19,16 @@ lint: .venv/lint.ready
 offline: .venv/offline.ready
 	$(BIN)/python tools/offline/build.py dist/labctl-offline --python $(WINDOWS_PYTHON) --extras "$(EXTRAS)"
 
-# What can be proved of Windows from here.
+# What can be proved of Windows without running it.
 windows: .venv/lint.ready offline
 	$(BIN)/mypy --platform win32 --cache-dir .mypy_windows_cache
+
+# With TESTS, such as TESTS=tests, it runs those tests under Wine in place of the usual checks.
+wine: .venv/test.ready offline
+	$(BIN)/python -m checks.wine dist/labctl-offline $(if $(TESTS),--tests $(TESTS))
+
+lowest:
+	$(PYTHON) checks/lowest.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,5 +1,7 @@
 """Small versions of the campaigns that show that nothing is lost."""
 
+import sys
+
 import pytest
 
 from benchmarks import journal, kills, mishaps, scaling, spoiled_wire, witness
@@ -40,6 +42,7 @@ def test_restarts_and_vanished_ports_are_survived(procedure):
         assert (taken != "unnoticed", faults) == (True, []), case
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="the campaign forks, which Windows cannot")
 @pytest.mark.parametrize("seed", [4, 10])
 def test_a_killed_run_resumes(seed):
     _, _, faults = kills.one_kill(seed)

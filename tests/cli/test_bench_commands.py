@@ -77,6 +77,11 @@ def test_ports_names_the_address_that_lasts(mocker):
     assert labctl("ports").out.split()[:2] == ["COM7", "usb:FT123"]
 
 
+def test_ports_says_when_they_cannot_be_listed(mocker):
+    mocker.patch.dict("sys.modules", {"serial.tools.list_ports": None})
+    assert "cannot be listed" in labctl("ports").refusal()
+
+
 @pytest.mark.parametrize(
     ("files", "arguments", "words"),
     [

@@ -100,3 +100,15 @@ def test_a_trainer_searches_no_port(here):
         client = client_of(controller)
         refusal = press(client, client.get("/setup"), "search", others="gone")
         assert "opens no port" in faults_in(refusal)["others"]
+
+
+def test_ports_that_cannot_be_listed_are_not_taken_to_be_gone(client, mocker):
+    labctl("init")
+    mocker.patch.dict("sys.modules", {"serial.tools.list_ports": None})
+    page = client.get("/setup")
+    assert "cannot be listed" in page.text and "lists no serial port" not in page.text
+
+    other = Finding("COM9", "gauge", Identity("A", "B"), "", {"driver": "rain-e", "port": "COM9"})
+    mocker.patch("labctl.console.pages.setup.identify", return_value=[other])
+    form = form_in(press(client, page, "search", others="COM9"))
+    assert (form[f"{GAUGE}port"], form["stations.1.gauge.port"]) == ("COM3", "COM9")

@@ -12,7 +12,7 @@ from serial.tools.list_ports_common import ListPortInfo
 from benchmarks.harness.wall_clock import WallClock
 from drivers import Line, LineSettings, match
 from drivers.errors import NoReply, PortError
-from drivers.ports.opening import durable_address, list_ports, open_port
+from drivers.ports.opening import PortsUnlisted, durable_address, list_ports, open_port
 from drivers.ports.serial_port import MOST_BYTES
 
 SDI12 = LineSettings(1200, 7, "E")
@@ -189,4 +189,17 @@ def test_a_serial_number_that_is_missing_or_shared(plug_in):
     with pytest.raises(PortError, match="COM4 and COM5 share"):
         open_port("gauge", "usb:0001", SDI12)
     with pytest.raises(PortError, match="no USB adapter has"):
+        open_port("gauge", "usb:FT4XK9", SDI12)
+
+
+@pytest.mark.parametrize("fails_at", ["import", "call"])
+def test_ports_that_cannot_be_listed_are_not_taken_for_none(mocker, fails_at):
+    listing = mocker.Mock(**{"comports.side_effect": OSError("no registry")})
+    mocker.patch.dict(
+        "sys.modules", {"serial.tools.list_ports": listing if fails_at == "call" else None}
+    )
+    assert durable_address("COM3") is None
+    with pytest.raises(PortsUnlisted, match="cannot be listed"):
+        list_ports()
+    with pytest.raises(PortError, match=r"gauge on usb:FT4XK9: .* cannot be listed"):
         open_port("gauge", "usb:FT4XK9", SDI12)
