@@ -1,6 +1,7 @@
 """Windows has no termios, pty or fcntl. Libraries know that; this shows that our code does."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -17,7 +18,8 @@ def import_as_on_windows(name, globals=None, *rest, **options):
     return real_import(name, globals, *rest, **options)
 
 builtins.__import__ = import_as_on_windows
-del os.openpty, signal.SIGHUP
+if sys.platform != "win32":
+    del os.openpty, signal.SIGHUP
 for package in OURS:
     for module in pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}."):
         if not module.name.endswith(("__main__", "migrations.env")):
@@ -31,11 +33,11 @@ sys.modules["labctl.cli.main"].main()
 def test_everything_imports_and_the_demo_leaves_its_files(here):
     # Opening a text file without naming its encoding would go wrong on Windows.
     strict = ["-X", "warn_default_encoding", "-W", "always::EncodingWarning"]
-    command = [sys.executable, *strict, "-c", AS_ON_WINDOWS]
+    command = [sys.executable, "-X", "utf8", *strict, "-c", AS_ON_WINDOWS]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
     assert done.returncode == 0, done.stderr
     warned = [line for line in done.stderr.splitlines() if "EncodingWarning" in line]
-    assert [line for line in warned if "site-packages" not in line and "/lib/" not in line] == []
+    assert [line for line in warned if not re.search(r"site-packages|/lib/|\\Lib\\", line)] == []
     assert json.loads(done.stdout)["status"] == "complete"
     kinds = {path.suffix for path in (here / "labctl-demo").iterdir()}
     assert kinds == {".db", ".csv", ".png", ".pdf", ".xml"}

@@ -96,6 +96,7 @@ class Served:
 def served(scenario=None, *, tcp=False, quick=True, seed=1, stations=0):
     """`scenario` is a dict, as its file would give. `quick` lays it over `QUICK`."""
     tables = dict(scenario or {})
+    tcp = tcp or sys.platform == "win32"  # which has no pseudo-terminals
     for name, keys in QUICK.items() if quick else ():
         tables[name] = keys | tables.get(name, {})
     with tempfile.TemporaryDirectory() as folder:

@@ -42,7 +42,7 @@ def on_com_ports(folder, scenario, gauge_keys=None):
 
 
 def follow_prompts(console, bench, until):
-    """Do what each prompt asks, and press Enter only if it must be, until the screen shows `until`."""
+    """Do what each prompt asks until the screen shows `until`. Press Enter only at a question."""
     while not re.search(until, shown := console.wait_for(f"{_QUESTION}|{_LOAD}|{until}")):
         prompt = shown.rpartition(">>>")[2]
         if load := re.search(_LOAD, prompt):

@@ -1,6 +1,5 @@
 """The installed labctl's other commands, with paths and text as a Windows user has them."""
 
-import json
 import re
 
 import httpx
@@ -8,10 +7,7 @@ import httpx
 from benchmarks.harness.consoles import start_form
 from checks.wine import wine
 from checks.wine.console import CTRL_C, at_a_console
-
-
-def labctl(folder, *arguments):
-    return json.loads(wine.run(wine.LABCTL, *arguments, "--json", cwd=folder))
+from checks.wine.wine import labctl
 
 
 def test_the_installation_validates(folder):
@@ -25,7 +21,7 @@ def test_a_backup_holds_the_session(folder):
     made = labctl(folder, "demo", "--db", db, "--out", folder / "saída")
     labctl(folder, "backup", "--db", db, "--out", backup)
     assert labctl(folder, "show", "last", "--db", backup)["points"] == made["points"]
-    assert labctl(folder, "verify", "--db", backup)["ok"]
+    assert labctl(folder, "verify", "--db", backup)["intact"]
 
 
 def test_the_console_serves_a_run_until_ctrl_c(folder):

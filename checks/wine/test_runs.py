@@ -1,7 +1,5 @@
 """Calibrations with the installed labctl, at a console and through COM ports."""
 
-import json
-
 import pytest
 from pypdf import PdfReader
 
@@ -9,7 +7,9 @@ from benchmarks.harness.plans import SHORT_STATIC, as_toml
 from checks.wine import wine
 from checks.wine.bench import follow_prompts, on_com_ports
 from checks.wine.console import CTRL_C, at_a_console
+from checks.wine.wine import labctl
 from labctl.records import Records
+from labctl.runner.history import History
 
 STATIC = SHORT_STATIC | {"placings": 1, "repeatability_placings": 2, "tare_g": 0}
 PUMPED = {
@@ -28,10 +28,6 @@ DOSE_G = 5.5
 # This gauge can be read as soon as the pump stops.
 QUICK_GAUGE = ({"gauge": {"driver": "rain-e"}}, {"delay_s": 0.5})
 CTRL_CLOSE_EVENT, CTRL_LOGOFF_EVENT = 2, 5
-
-
-def labctl(folder, *arguments):
-    return json.loads(wine.run(wine.LABCTL, *arguments, "--json", cwd=folder))
 
 
 def with_plan(folder, keys):
@@ -103,4 +99,5 @@ def test_closing_the_console_stops_the_pump(folder, event, reason):
         assert not bench.status()["pump_is_turning"]
     with Records(folder / "labctl.db") as records:
         session = records.load("last")
-    assert (session.status, session.reason) == ("aborted", reason)
+        history = History.load(records, session.name)
+    assert (session.status, history.reason_for_ending) == ("aborted", reason)

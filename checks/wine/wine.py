@@ -1,5 +1,6 @@
 """Where the Windows of these checks is kept, and how a program is started in it."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -41,6 +42,8 @@ def variables():
         # Microsoft's C runtime comes with Python. Wine's own locks less, and so hides hangs.
         "WINEDLLOVERRIDES": "ucrtbase=n,b;mscoree,mshtml,winemenubuilder.exe,winedbg.exe=",
         "WINEPATH": ";".join(map(windows_path, [PYTHON, PYTHON / "Library" / "bin"])),
+        # The openssl that comes with Python has no settings file, and fails if it looks for one.
+        "OPENSSL_CONF": "NUL",
         "PYTHONPATH": windows_path(HERE / "workarounds"),
         # Wine takes the encoding of file names from the locale.
         "LC_ALL": "C.UTF-8",
@@ -75,6 +78,11 @@ def run(program, *arguments, cwd=DRIVE_C):
             process.kill()
     assert process.returncode == 0, (out + err).decode(errors="replace")
     return out.decode()
+
+
+def labctl(folder, *arguments):
+    """Run the installed labctl in a folder, and return its JSON."""
+    return json.loads(run(LABCTL, *arguments, "--json", cwd=folder))
 
 
 def run_aloud(program, *arguments, cwd=DRIVE_C):

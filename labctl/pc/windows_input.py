@@ -4,18 +4,17 @@ The C runtime's `read` holds its descriptor's lock while it waits. A library tha
 standard input as it loads, as SciPy's OpenBLAS does, would then wait until somebody typed.
 """
 
-import sys
-
-assert sys.platform == "win32"  # which tells mypy to pass over this module elsewhere
-
 import _winapi
 import ctypes
 import msvcrt
 import os
+import sys
 import time
 from collections.abc import Iterator
 from ctypes import wintypes
 from typing import cast
+
+assert sys.platform == "win32"  # which tells mypy to pass over the rest on other systems
 
 _FILE_TYPE_PIPE = 3
 _ERROR_OPERATION_ABORTED = 995

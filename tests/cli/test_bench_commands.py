@@ -73,7 +73,8 @@ def test_monitor_gives_live_readings(here):
 
 def test_ports_names_the_address_that_lasts(mocker):
     port = mocker.Mock(device="COM7", serial_number="FT123", description="USB", vid=1, pid=2)
-    mocker.patch("serial.tools.list_ports.comports", return_value=[port])
+    listing = mocker.Mock(comports=lambda: [port])
+    mocker.patch.dict("sys.modules", {"serial.tools.list_ports": listing})
     assert labctl("ports").out.split()[:2] == ["COM7", "usb:FT123"]
 
 

@@ -76,6 +76,7 @@ def test_findings_replace_what_is_gone_and_further_gauges_get_stations(client, h
         found("pump", "p", "reglo-icc", bore_mm=1.02),
     ]
     mocker.patch("labctl.console.pages.setup.identify", return_value=findings)
+    mocker.patch("labctl.console.pages.setup.list_ports", return_value=[])
     page = press(client, client.get("/setup"), "search", others="bus")
     page = press(client, page, "search", **{"stations.1.gauge.model": "L200"})
     cleared = {name: "" for name in form_in(page) if name.startswith("weights.")}

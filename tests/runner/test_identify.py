@@ -1,6 +1,7 @@
 """Finding instruments on the ports of `labctl simulate`."""
 
 import re
+import sys
 import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -83,6 +84,7 @@ def test_every_family_is_found_by_queries_alone():
     assert [data for data in set(sent) if not QUERIES.fullmatch(*frames(data) or [data])] == []
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="a served socket has no line settings")
 def test_other_line_settings_are_found_and_a_silent_port_is_named(monkeypatch):
     monkeypatch.setattr(identify_line, "_REPLY_S", 0.01)
     monkeypatch.setattr(identify_line, "_QUIET_S", 0.01)

@@ -1,8 +1,7 @@
 """Does to a process what Windows does when its console closes. Arguments: its id, and the event.
 
 Windows starts `CtrlRoutine` on a new thread in the process, and ends the process when that returns.
-Wine sends no such event by itself. Windows' limit of about 5 s is left out, since a busy computer
-would make it a matter of luck.
+Windows' limit of about 5 s is left out, since a busy computer would make it a matter of luck.
 """
 
 import ctypes

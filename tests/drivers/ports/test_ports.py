@@ -169,7 +169,8 @@ def plug_in(mocker):
         for device, number in devices_and_numbers:
             found.append(ListPortInfo(device))
             found[-1].serial_number = number
-        mocker.patch("serial.tools.list_ports.comports", return_value=found)
+        listing = mocker.Mock(comports=lambda: found)
+        mocker.patch.dict("sys.modules", {"serial.tools.list_ports": listing})
 
     return adapters
 
