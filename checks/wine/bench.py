@@ -29,7 +29,8 @@ def on_com_ports(folder, scenario, gauge_keys=None):
         for role, device in bench.ports.items():
             # Each terminal has its own number, so checks that run at once share no port.
             name = f"COM{40 + int(device.rpartition('/')[2])}"
-            settings[role]["port"] = name
+            # A pseudo-terminal is always 8N1, and refuses to reopen with anything else.
+            settings[role].update(port=name, data_bits=8, parity="N", handshake="none")
             links.append(wine.PREFIX / "dosdevices" / name.lower())
             links[-1].unlink(missing_ok=True)
             links[-1].symlink_to(device)

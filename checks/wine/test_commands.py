@@ -16,12 +16,14 @@ def test_the_installation_validates(folder):
     assert report.read_bytes().startswith(b"%PDF")
 
 
-def test_a_backup_holds_the_session(folder):
+def test_a_backup_restores_the_session(folder):
     db, backup = folder / "medições de hoje.db", folder / "cópia nº 1.db"
     made = labctl(folder, "demo", "--db", db, "--out", folder / "saída")
     labctl(folder, "backup", "--db", db, "--out", backup)
-    assert labctl(folder, "show", "last", "--db", backup)["points"] == made["points"]
-    assert labctl(folder, "verify", "--db", backup)["intact"]
+    db.write_bytes(b"damaged")
+    labctl(folder, "restore", backup, "--db", db)
+    assert labctl(folder, "show", "last", "--db", db)["points"] == made["points"]
+    assert labctl(folder, "verify", "--db", db)["intact"]
 
 
 def test_the_console_serves_a_run_until_ctrl_c(folder):
