@@ -10,7 +10,7 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 PROJECT = HERE.parents[1]
-FOLDER = Path(os.environ.get("LABCTL_WINE_FOLDER") or PROJECT / ".venv-wine").resolve()
+FOLDER = PROJECT / ".venv-wine"
 PREFIX = FOLDER / "prefix"
 DRIVE_C = PREFIX / "drive_c"
 PYTHON = DRIVE_C / "Python"
@@ -24,6 +24,8 @@ PATIENCE_S = 300
 _SEARCHED = os.pathsep.join(["/usr/lib/wine", os.environ.get("PATH", "")])
 WINE = shutil.which("wine64", path=_SEARCHED) or shutil.which("wine", path=_SEARCHED)
 _SERVER = shutil.which("wineserver", path=_SEARCHED)
+# Wine's server opens every file. As root it would write even to a file that is read-only.
+_HEEDING_PERMISSIONS = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"]
 
 
 def windows_path(path):
@@ -103,7 +105,8 @@ def running():
     quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL) | {"env": variables()}
     _end_all(quiet)
     try:
-        subprocess.run([_SERVER, "--persistent"], check=True, **quiet)
+        wrapper = _HEEDING_PERMISSIONS if os.geteuid() == 0 else []
+        subprocess.run([*wrapper, _SERVER, "--persistent"], check=True, **quiet)
         subprocess.run([WINE, "wineboot"], check=True, start_new_session=True, **quiet)
         yield
     finally:
