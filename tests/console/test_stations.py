@@ -16,6 +16,7 @@ from benchmarks.harness.consoles import (
     words,
     write_plans,
 )
+from labctl import certificates
 from labctl.journal.events import StepBegan
 
 GAINS = {"A": 0.04, "B": -0.03, "C": 0.0, "D": 0.08}
@@ -44,11 +45,14 @@ def test_four_gauges_go_to_four_certificates_each_with_its_own_error(here):
         sessions = controller.records.sessions()
         errors = {s.station: s.result.points[0].values["error_percent"] for s in sessions}
         assert errors == pytest.approx({name: 100 * gain for name, gain in GAINS.items()}, abs=1.2)
-        page = client.get("/certificates/batch", params={f"of-{s.name}": s.name for s in sessions})
+        page = client.get(
+            "/certificates/batch", params={f"of-{s.name}": s.name for s in sessions[::-1]}
+        )
         issued = client.post(
             page.url.path, data=form_in(page) | {"action": "issue", "issued_by": "M"}
         )
         assert words(issued.text).count("✓ issued") == 4
+        assert [each.session[-1] for each in certificates.issued(controller.records)] == [*"ABCD"]
 
 
 def test_one_station_is_stopped_and_resumed_while_the_other_goes_on(client, controller):
