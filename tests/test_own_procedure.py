@@ -51,7 +51,7 @@ def test_the_manuals_procedure_doses_settles_and_finds_the_hidden_error(here):
     # A gauge that is right for steel reads water 0.28 % low; the shower is 2 mm.
     assert point["error_mm"] == pytest.approx(2 * (1.03 * 0.9972 - 1), abs=point["U_mm"])
     assert point["U_mm"] < 0.02
-    assert labctl("replay", "last")["identical"]
+    assert labctl("replay", "last")["verdict"] == "identical"
 
 
 def test_one_written_against_the_first_release_replays_and_gets_a_certificate(here):
@@ -61,6 +61,6 @@ def test_one_written_against_the_first_release_replays_and_gets_a_certificate(he
     (point,) = ran["points"]
     assert point["drift_mm_h"] == pytest.approx(8 / 40, abs=point["U_mm_h"])
     assert point["U_mm_h"] < 0.05
-    assert labctl("replay", "last")["identical"]
+    assert labctl("replay", "last")["verdict"] == "identical"
     pages = PdfReader(labctl("certificate", "last", "--out", ".")["pdf"]).pages
     assert "Drift of the zero" in "".join(page.extract_text() for page in pages)

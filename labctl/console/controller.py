@@ -22,7 +22,7 @@ from labctl.records import Session
 from labctl.records.searching import running
 from labctl.runner.history import History
 from labctl.runner.request import Request
-from labctl.runner.run import resume_batch, run_batch, sessions_by_station
+from labctl.runner.run import own_ports, resume_batch, run_batch, sessions_by_station
 from labctl.sync import sync_after_session
 
 
@@ -105,13 +105,16 @@ class Controller:
             elif run.is_batch:
                 scene.absorb(0, Started(session.name, session.procedure, session.simulated))
                 scene.absorb(0, Ended(session.status))
+        benches = {} if trainer else self.workspace.benches()
+        if not run.is_batch and own_ports(sessions[""], benches) is None:
+            benches = {}  # The file has changed since, so the session keeps the ports that it had.
         work = partial(
             resume_batch,
             name,
             self.records,
             reason=reason,
             speed=trainer.speed if trainer else None,
-            ports=None if trainer else self.workspace.benches(),
+            ports=benches,
             on_simulation=trainer.take_hold if trainer else None,
         )
         self._launch(run, work)

@@ -27,6 +27,7 @@ REPLAYED = (
     Kind.OBSERVATION,
     Kind.DONE,
 )
+_OF_PROCEDURE = {Kind.WAIT, Kind.STEP, Kind.OBSERVATION, Kind.DONE}
 
 
 class JournalEnded(BaseException):
@@ -145,8 +146,12 @@ class Replayer:
             raise Stopped(entry.data.decode(), entry.channel)
         if entry.kind not in (kind, Kind.FAULT) or entry.channel != channel:
             recorded, asked = f"{entry.kind} {entry.channel}", f"{kind} {channel}"
+            # With the same words on the wire, only other readings can lead a procedure elsewhere.
+            differs = (
+                ObservesDifferently if {entry.kind, kind} <= _OF_PROCEDURE else SpeaksDifferently
+            )
             raise self._differ(
-                SpeaksDifferently(
+                differs(
                     f"entry {entry.number}: recorded {recorded.strip()!r}, now {asked.strip()!r}"
                 )
             )

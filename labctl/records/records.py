@@ -104,9 +104,14 @@ class Session:
             elif entry.kind != Kind.END:
                 alarm = entry.data.decode(errors="replace") if entry.kind == Kind.ALARM else ""
             has_ended = entry.kind == Kind.END
-        if has_pump and not has_ended and self.status != "running":
+        if has_pump and not has_ended and self.status != "running" and self._is_on_ports:
             return alarm or f"{PUMP_ALARM} The run ended with no record that it stopped the pump."
         return alarm
+
+    @property
+    def _is_on_ports(self) -> bool:
+        """False for a simulation inside the run's own process, whose pump ends with that."""
+        return next(self._records.entries(self.name, last=1)).json().get("scenario") is None
 
 
 class Records:

@@ -33,12 +33,13 @@ def copy_with_log(database: Path, target: Path) -> None:
 
 
 def copy_rights(original: Path, copy: Path) -> None:
-    """Give a copy the original's permissions, and its owner if this user may."""
-    shutil.copymode(original, copy)
+    """Give a copy the original's permissions, and its owner, as far as user and disk allow."""
+    with suppress(OSError):
+        shutil.copymode(original, copy)
     if sys.platform != "win32":
         owner = original.stat()
         for user in (owner.st_uid, -1):
-            with suppress(PermissionError):
+            with suppress(OSError):
                 return os.chown(copy, user, owner.st_gid)
     return None
 

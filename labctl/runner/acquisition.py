@@ -27,11 +27,11 @@ _MOST_RECOVERIES_A_STEP = 3
 class Acquisition:
     """Connects on entering, which gives `setup` and `outline`, and lets go of the ports after.
 
-    `failure` is the error that ended `carry_out`, if one did.
+    `failure` is the error or the stop that ended `carry_out`, if one did.
     """
 
     def __init__(self, tape: Tape, history: History) -> None:
-        self.failure: Exception | None = None
+        self.failure: Exception | Stopped | None = None
         self._tape = tape
         self._history = history
         self.procedure, self._plan = history.header.procedure_and_plan()
@@ -70,7 +70,7 @@ class Acquisition:
                 recoveries[len(progress.finished)] += 1
                 if recoveries[len(progress.finished)] > _MOST_RECOVERIES_A_STEP:
                     raise Stopped(trouble, "interrupted") from error
-            except Exception as error:
+            except (Exception, Stopped) as error:
                 self.failure = error
                 raise
             finally:

@@ -41,6 +41,8 @@ def compare(stored: Result, again: Result, *, exactly: bool) -> Comparison:
         )
     if found := first_difference(old, new, exactly=exactly):
         return Comparison(found.lstrip("."))
+    if len(stored.warnings) != len(again.warnings):
+        notes.append(f"It had {len(stored.warnings)} warnings, and now has {len(again.warnings)}.")
     known = {check.id for check in stored.checks}
     for check in again.failed_checks:
         if check.id not in known:
@@ -64,7 +66,7 @@ def _findings(result: Result, *, only_given: bool) -> dict[str, Any]:
         found["tables"][table["key"]] |= {
             "columns": {column["key"]: _without_words(column) for column in table["columns"]},
             "rows": [
-                {key: cell for key, cell in row.items() if not isinstance(cell, str)}
+                {key: "a text" if isinstance(cell, str) else cell for key, cell in row.items()}
                 for row in table["rows"]
             ],
         }

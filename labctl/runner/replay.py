@@ -1,14 +1,13 @@
 """Replays a session: the same drivers and procedure, fed from the journal. Says what agreed."""
 
 import traceback
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import zip_longest
 from typing import Literal
 
 from drivers.errors import InstrumentError
-from labctl.errors import InputError, LabctlError
+from labctl.errors import LabctlError
 from labctl.journal.events import Listener, ignore
 from labctl.journal.replayer import (
     REPLAYED,
@@ -26,11 +25,11 @@ from labctl.runner.acquisition import Acquisition, roles_used
 from labctl.runner.findings import compare
 from labctl.runner.history import History, Segment
 from labctl.runner.installation import installation
-from labctl.settings.plugins import find_driver
+from labctl.settings.plugins import driver_names
 
 Verdict = Literal["identical", "re-evaluated", "unchecked", "different"]
 
-_FINDINGS = "the same figures and checks. Sentences are not compared"
+_FINDINGS = "the same figures and checks. Remarks and warnings are not compared"
 
 
 @dataclass(frozen=True)
@@ -85,6 +84,7 @@ def replay(session: str, records: Records, listener: Listener = ignore) -> Repla
     if problems := verify(records, stored.name):
         return Replay(problems[0])
     history = History.load(records, stored.name)
+    is_at_home = all(segment.installation == installation() for _, segment in history.segments)
     wire_difference, notes = _missing_driver(history), []
     try:
         for (first, segment), after in zip_longest(history.segments, history.segments[1:]):
@@ -94,6 +94,8 @@ def replay(session: str, records: Records, listener: Listener = ignore) -> Repla
     except ObservesDifferently as difference:
         return Replay(str(difference))
     except SpeaksDifferently as difference:
+        if is_at_home:
+            return Replay(f"the very code that recorded it departs from its bytes ({difference})")
         wire_difference = str(difference)
     if stored.result is None:
         return Replay(None, None, wire_difference, tuple(notes))
@@ -101,7 +103,6 @@ def replay(session: str, records: Records, listener: Listener = ignore) -> Repla
         result = history.evaluate()
     except Exception as error:
         return Replay(f"the evaluation failed: {_described(error)}", None, wire_difference)
-    is_at_home = all(segment.installation == installation() for _, segment in history.segments)
     found, more_notes = compare(stored.result, result, exactly=is_at_home)
     return Replay(found, result, wire_difference, (*notes, *more_notes))
 
@@ -111,9 +112,7 @@ def _missing_driver(history: History) -> str | None:
     procedure, _ = history.header.procedure_and_plan()
     settings = history.header.settings
     for role in roles_used(procedure, settings):
-        try:
-            find_driver(driver := settings.instruments()[role].driver)
-        except InputError:
+        if (driver := settings.instruments()[role].driver) not in driver_names():
             return f"this PC has no driver {driver!r}"
     return None
 
@@ -127,28 +126,31 @@ def _replay_segment(
     acquisition = Acquisition(tape, History.load(records, session, before=first.number))
     ending: BaseException | None = None
     try:
-        with suppress(Stopped), acquisition:
+        with acquisition:
             acquisition.carry_out()
-    except (Exception, JournalEnded, SpeaksDifferently) as error:
+    except (Exception, Stopped, JournalEnded, SpeaksDifferently) as error:
         # Stopping the pump after a failure may itself depart from the journal, and so hide it.
         ending = acquisition.failure or error
 
-    endings = [*entries_of(kinds=(Kind.TRACEBACK, Kind.END))]
+    endings = [*entries_of(kinds=(Kind.STOP, Kind.TRACEBACK, Kind.END))]
     was_complete = any(entry.channel == "complete" for entry in endings)
-    if isinstance(ending, Exception):
-        could_be_recorded = tape.is_exhausted and not was_complete
-        if could_be_recorded and isinstance(ending, InstrumentError | LabctlError):
-            return []
+    notes = []
+    if isinstance(ending, Stopped | InstrumentError | LabctlError):
+        # Its words may have changed, or a kill may have come before they were stored.
+        is_recorded = any(entry.data == str(ending).encode(errors="replace") for entry in endings)
+        if not is_recorded and (was_complete or not tape.is_exhausted):
+            raise ObservesDifferently(f"after entry {tape.last} it stops: {_described(ending)}")
+    elif isinstance(ending, Exception):
         said = traceback.format_exception_only(ending)[-1].encode(errors="replace")
-        if could_be_recorded and any(entry.data.endswith(said) for entry in endings):
-            return [f"The code fails as it did in the recorded run: {_described(ending)}."]
-        raise ObservesDifferently(f"after entry {tape.last} the code failed: {_described(ending)}")
+        if not (tape.is_exhausted and any(entry.data.endswith(said) for entry in endings)):
+            raise ObservesDifferently(f"after entry {tape.last} the code failed: {ending!r}")
+        notes.append(f"The code fails as it did in the recorded run: {ending!r}.")
     tape.expect_end()
     if isinstance(ending, JournalEnded) and was_complete:
         raise SpeaksDifferently(f"entry {tape.last}: the recorded run asked for no more")
-    return []
+    return notes
 
 
-def _described(error: Exception) -> str:
-    is_worded = isinstance(error, InstrumentError | LabctlError)
+def _described(error: BaseException) -> str:
+    is_worded = isinstance(error, Stopped | InstrumentError | LabctlError)
     return str(error).rstrip(".") if is_worded else repr(error)

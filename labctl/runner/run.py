@@ -81,7 +81,7 @@ def resume_batch(
         segments = {}
         for station, session in sessions.items():
             if session.status != "complete":
-                own = _ports_of(station, session, ports) if ports else None
+                own = _ports_of(session, ports) if ports else None
                 claims.enter_context(records.claim(session.name))
                 segments[station] = LiveSegment.next(
                     records, session.name, own, local_now(), reason
@@ -174,15 +174,16 @@ def make_header(request: Request, records: Records) -> Header:
     )
 
 
-def _ports_of(station: str, session: Session, ports: Mapping[str, BenchSettings]) -> BenchSettings:
-    """A session that is resumed alone may have run at a station, or outside any."""
-    if station:
-        fitting = [ports.get(station)]
-    else:
-        same_name = (each for each in ports.values() if each.name == session.bench)
-        only = [*ports.values()] if len(ports) == 1 else []
-        fitting = [*same_name, ports.get(session.station), ports.get(""), *only]
-    if found := next(filter(None, fitting), None):
+def own_ports(session: Session, ports: Mapping[str, BenchSettings]) -> BenchSettings | None:
+    """The bench of a bench file that this session ran on, by its name or its station's."""
+    same_name = (each for each in ports.values() if each.name == session.bench)
+    return next(same_name, ports.get(session.station))
+
+
+def _ports_of(session: Session, ports: Mapping[str, BenchSettings]) -> BenchSettings:
+    """A file with a single bench is meant for a single run, whatever the two are called."""
+    only = next(iter(ports.values())) if len(ports) == 1 and not session.station else None
+    if found := own_ports(session, ports) or only:
         return found
     what = f"station {session.station}" if session.station else f"bench {session.bench!r}"
-    raise InputError(f"The bench file has no {what}, which is unfinished.")
+    raise InputError(f"The bench file has no {what}, on which session {session.name} ran.")

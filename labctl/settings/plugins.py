@@ -12,6 +12,10 @@ def procedure_names() -> list[str]:
     return list(_entry_points("procedure"))
 
 
+def driver_names() -> list[str]:
+    return list(_entry_points("driver"))
+
+
 def find_driver(name: str) -> type[Driver[Any]]:
     found = load_plugin("driver", name)
     if not (isinstance(found, type) and issubclass(found, Driver)):

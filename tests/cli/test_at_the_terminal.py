@@ -60,4 +60,4 @@ def test_a_calibration_through_real_ports_survives_ctrl_c(here):
         code, finished, _ = work(bench, "resume", stopped["session"])
     assert (code, finished["status"], finished["simulated"]) == (0, "complete", True)
     assert [point["error_g"] for point in finished["points"]] == pytest.approx([2, 10], abs=0.8)
-    assert labctl("replay", "last", "--json").json["identical"]
+    assert labctl("replay", "last", "--json").json["verdict"] == "identical"

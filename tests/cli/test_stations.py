@@ -51,7 +51,7 @@ def test_a_batch_goes_to_its_certificates(run, here, mocker):
     assert "is complete" in labctl("resume", ran["batch"]).refusal()
     assert labctl("export", ran["sessions"][1]["session"], "--out", "b.zip").code == 0
     assert labctl("import", "b.zip", "--db", "other.db").code == 0
-    assert labctl("replay", "last", "--db", "other.db", "--json").json["identical"]
+    assert labctl("replay", "last", "--db", "other.db", "--json").json["verdict"] == "identical"
 
 
 def test_a_bench_files_stations_run_and_one_resumes_alone(run, here):

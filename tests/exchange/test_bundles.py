@@ -57,7 +57,7 @@ def test_a_bundle_replays_elsewhere_and_imports_once(session, members):
     assert Path("other.db").read_bytes() == imported
     assert labctl("verify", "--db", "other.db").code == 0
     replayed = labctl("replay", session, "--db", "other.db", "--json").json
-    assert replayed["identical"]
+    assert replayed["verdict"] == "identical"
     assert replayed["simulated"]
     assert replayed["points"] == labctl("show", session, "--json").json["points"]
 

@@ -52,7 +52,7 @@ def test_an_archive_is_read_verified_and_exported_but_not_changed(session, archi
     shutil.move("labctl.db", DB)
     archive()
     assert labctl("verify", "--json").json["intact"]
-    assert labctl("replay", "last", "--json").json["identical"]
+    assert labctl("replay", "last", "--json").json["verdict"] == "identical"
     assert labctl("export", "last", "--out", "s.zip").code == 0
     assert labctl("backup", "--out", "copy.db").code == 0
     assert "is read-only" in labctl("run", "static", "--simulate").refusal()

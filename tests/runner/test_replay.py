@@ -67,13 +67,15 @@ def replayed(run):
 def test_a_release_that_speaks_differently_evaluates_the_stored_readings(run, mocker, here):
     assert replayed(run) == ("identical", 0)
     changing_readings(mocker, asking_twice)
+    assert replayed(run) == ("different", 1)
+    mocker.patch("labctl.runner.replay.installation", return_value="another")
     again = replay(run.name, run.records)
     assert (again.wire_difference[:6], again.result) == ("entry ", run.result)
     assert replayed(run) == ("re-evaluated", 0)
     assert "identically" not in labctl("replay", "last").out
 
 
-def test_without_bytes_or_a_result_nothing_is_checked(mocker, here):
+def test_without_bytes_or_a_result_nothing_is_checked(mocker, here, later_release):
     def stop(event, inbox, surroundings):
         if isinstance(event, Taken):
             inbox.stop("Lunch.")
@@ -85,7 +87,7 @@ def test_without_bytes_or_a_result_nothing_is_checked(mocker, here):
 
 
 def test_a_missing_driver_leaves_the_stored_readings(run, mocker):
-    mocker.patch("labctl.runner.replay.find_driver", side_effect=InputError)
+    mocker.patch("labctl.runner.replay.driver_names", return_value=[])
     again = replay(run.name, run.records)
     assert (again.verdict, "no driver 'pluvio2'" in again.statement) == ("re-evaluated", True)
 
@@ -99,6 +101,24 @@ def test_a_driver_that_fails_is_reported(mocker, procedure, method, error):
     mocker.patch.object(Pluvio2Sdi12, method, side_effect=error)
     again = replay(run.name, run.records)
     assert (again.verdict, str(error)[:8] in again.difference) == ("different", True)
+
+
+def test_a_driver_that_is_installed_but_cannot_load_is_reported(run, mocker, later_release):
+    broken = InputError("The driver 'pluvio2' cannot be loaded: No module named 'gone'")
+    mocker.patch("labctl.settings.plugins.load_plugin", side_effect=broken)
+    again = replay(run.name, run.records)
+    assert (again.verdict, "No module named" in again.statement) == ("different", True)
+
+
+@pytest.mark.parametrize("factor", [0, 1 / 25.4, 2])
+def test_a_driver_that_misreads_grossly_is_no_mere_change_of_words(mocker, later_release, factor):
+    def misread(gauge, read):
+        reading = read(gauge)
+        return dataclasses.replace(reading, level_mm=factor * reading.level_mm)
+
+    run = calibrate(plan=SHORT_STATIC)
+    changing_readings(mocker, misread)
+    assert replay(run.name, run.records).verdict == "different"
 
 
 def test_a_failure_that_was_recorded_is_replayed_and_named(mocker):

@@ -26,7 +26,7 @@ def test_sessions_go_up_once_and_replay_there(new_bench, template, laboratory, d
     assert counts(sync(bench, laboratory)) == (0, 0, [])
     assert seals(desk) == seals(bench)
     assert verify(desk) == []
-    assert labctl("replay", of_a_batch, "--db", laboratory, "--json").json["identical"]
+    assert labctl("replay", of_a_batch, "--db", laboratory, "--json").json["verdict"] == "identical"
 
 
 def test_a_running_session_waits_for_the_next_sync(new_bench, laboratory, desk):
