@@ -1,3 +1,5 @@
+"""Runs the command line as `python -m labctl`."""
+
 from labctl.cli.main import main
 
 main()

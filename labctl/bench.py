@@ -1,4 +1,4 @@
-"""All that a procedure sees. These names are public, and docs/extending.md describes them."""
+"""The public API for procedures. docs/extending.md describes these names."""
 
 from labctl.framework.bench import Bench
 from labctl.framework.conditions import Conditions

@@ -1,4 +1,4 @@
-"""What an evaluation returns: plain data that every front shows without knowing the procedure."""
+"""The result of an evaluation: plain data that can be shown without knowing the procedure."""
 
 import re
 from collections.abc import Iterable
@@ -51,7 +51,10 @@ class Column(Frozen):
 
 
 class Table(Frozen):
-    """Unrounded rows. The first column says where in the range a row lies."""
+    """A table of a result, with unrounded rows.
+
+    The first column says where in the range a row lies.
+    """
 
     key: str
     title: str
@@ -62,7 +65,10 @@ class Table(Frozen):
 
 
 class Series(Frozen):
-    """`limit` is a dashed line, `band` is shaded over y ± spread, `points` get ± spread as bars."""
+    """One data series of a plot.
+
+    `limit` is a dashed line, `band` is shaded over y ± spread, `points` get ± spread as bars.
+    """
 
     label: str
     kind: Literal["points", "line", "limit", "band", "bars"]

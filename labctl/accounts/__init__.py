@@ -1,1 +1,1 @@
-"""Who did what: accounts, reviews, and the audit trail that begins with the first account."""
+"""User accounts, reviews of sessions, and the audit trail, which begins with the first account."""

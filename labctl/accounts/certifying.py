@@ -1,4 +1,7 @@
-"""What a database with accounts asks of a certificate, in the transaction that stores it."""
+"""Checks a certificate's signatory and approvals, and enters it in the audit trail.
+
+This applies to a database with accounts, in the transaction that stores the certificate.
+"""
 
 from collections.abc import Mapping
 from datetime import datetime
@@ -25,7 +28,10 @@ def admit_issued(connection: Connection, row: Row) -> None:
 
 
 def admit_from_bench(connection: Connection, row: Row) -> None:
-    """Or leaving the laboratory for an hour would be a way round the review."""
+    """Accept a bench's certificate only if its session was approved, or it predates accounts.
+
+    Otherwise a bench could avoid review by leaving the laboratory and joining again.
+    """
     if beginning := trail.first(connection):
         is_older = datetime.fromisoformat(row["issued"]) < datetime.fromisoformat(beginning.time)
         if not is_older and (lacking := _lacking(connection, row)):

@@ -1,4 +1,4 @@
-"""Hashing passwords with Argon2id, and checking them at a pace that makes guessing hopeless."""
+"""Hashes passwords with Argon2id and checks them, with a rate limit against guessing."""
 
 import math
 import threading

@@ -1,4 +1,4 @@
-"""Accounts as they stand, and what each role may do."""
+"""Reads user accounts, and checks what each role may do."""
 
 import re
 import unicodedata
@@ -16,7 +16,10 @@ from labctl.records.accounts_schema import accounts
 
 @dataclass(frozen=True)
 class Account:
-    """`name` is what certificates print."""
+    """A user's account.
+
+    `name` is what certificates print.
+    """
 
     login: str
     name: str

@@ -1,4 +1,4 @@
-"""A second pair of eyes: a session is sent for review, and approved or returned."""
+"""The review of a session: it is sent for review, and then approved or returned."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from enum import StrEnum
@@ -24,7 +24,10 @@ _ALLOWED, _REFUSED = "allowed", "refused"
 
 
 class State(StrEnum):
-    """A session's last step. The values are stored."""
+    """The state of a session's review, which is its last step.
+
+    The values are stored.
+    """
 
     unsent = "not sent"
     sent = "sent"

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 
 class Role(StrEnum):
-    """Each may do all that those before it may."""
+    """A user's role. Each role may do all that the roles before it may."""
 
     technician = "technician"
     signatory = "signatory"

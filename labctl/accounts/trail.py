@@ -1,4 +1,4 @@
-"""The audit trail: one hash chain, written in the transaction of the change that it tells of."""
+"""The audit trail: a hash chain of changes, each entered in the change's own transaction."""
 
 import hashlib
 from collections.abc import Iterable, Iterator
@@ -30,8 +30,9 @@ class Topic(StrEnum):
 
 
 class Entry(NamedTuple):
-    """The hash covers the one before and the other fields in this order: a stored format.
+    """One entry of the audit trail.
 
+    Its hash covers the previous hash and the other fields in this order. This is a stored format.
     `login` is the account whose password was checked; without one, `name` is only what was typed.
     `seal` is a digest of the subject as it then stood.
     """
@@ -116,7 +117,7 @@ def is_intact(connection: Connection, entry: Entry) -> bool:
 
 
 def find_entries(records: Records, search: str, *, page: int, size: int) -> Found[Entry]:
-    """Those that hold every word, newest first."""
+    """The entries that contain every word of the search, newest first."""
     c = audit.c
     text = joined(c.time, c.login, c.name, c.topic, c.subject, c.action, c.remark)
     query = select(audit).where(*(holds(text, word) for word in words_of(search)))

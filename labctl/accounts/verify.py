@@ -1,4 +1,4 @@
-"""Checking the audit trail's chain, and the tables against what it says of them."""
+"""Verifies the audit trail's hash chain, and that the tables agree with the trail."""
 
 from collections.abc import Iterator
 from itertools import zip_longest

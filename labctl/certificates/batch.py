@@ -14,10 +14,11 @@ from labctl.records import Records, Session
 
 @dataclass
 class Member:
-    """One session of a batch. `kept` and `replaces` are the number of its certificate in force.
+    """One session of a batch of certificates.
 
-    `particulars`, `verdict`, `obstacles` and `warnings` are known once the batch is examined,
-    and `number` once its new certificate is issued.
+    `kept` and `replaces` are the number of its certificate in force. `particulars`, `verdict`,
+    `obstacles` and `warnings` are known once the batch is examined, and `number` once its new
+    certificate is issued.
     """
 
     session: Session
@@ -31,7 +32,10 @@ class Member:
 
 
 class CertificateBatch:
-    """A session that has a certificate keeps it, unless the batch `amends`."""
+    """The certificates of several sessions, examined and issued together.
+
+    A session that has a certificate keeps it, unless the batch `amends`.
+    """
 
     def __init__(self, records: Records, sessions: Iterable[Session], *, amends: bool) -> None:
         self._records = records

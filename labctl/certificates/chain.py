@@ -1,4 +1,4 @@
-"""The hash chains that bind certificates, as a journal's binds its entries. Rows are only added.
+"""Links issued certificates in hash chains, like a journal's entries. Rows are only added.
 
 A series on one PC is one chain. A laboratory's also holds the chains of benches that numbered
 their own certificates before they joined it, and goes on from the end of the longest. So every

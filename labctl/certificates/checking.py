@@ -1,4 +1,4 @@
-"""Whether a file in someone's hands is a certificate that this database issued."""
+"""Checks whether a file is a certificate that this database issued."""
 
 import io
 import logging
@@ -16,7 +16,10 @@ from labctl.records.verify import verify
 
 @dataclass(frozen=True)
 class Verdict:
-    """`certificate` is the stored one that the file equals. No `problems` means genuine."""
+    """The result of checking a file against the stored certificates.
+
+    `certificate` is the stored one that the file equals. No `problems` means genuine.
+    """
 
     certificate: Issued | None
     problems: tuple[str, ...]

@@ -1,4 +1,7 @@
-"""Holds a certificate's date against the dates before it, since a PC's clock can be wrong."""
+"""Checks a certificate's date against its calibration and the previous certificate.
+
+A PC's clock can be wrong.
+"""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta

@@ -1,4 +1,4 @@
-"""A certificate's two files."""
+"""Holds a certificate's two files, the PDF and the DCC, and writes them to a folder."""
 
 import hashlib
 from dataclasses import dataclass, field
@@ -9,7 +9,10 @@ from labctl.errors import InputError
 
 @dataclass(frozen=True)
 class Files:
-    """A draft has no `number`, and cannot be issued while anything is `missing`."""
+    """A certificate's PDF and DCC.
+
+    A draft has no `number`, and cannot be issued while anything is `missing`.
+    """
 
     stem: str
     pdf: bytes = field(repr=False)

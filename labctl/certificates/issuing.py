@@ -1,4 +1,4 @@
-"""Drafting, issuing and amending."""
+"""Drafts, previews, issues and amends a certificate."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -101,7 +101,7 @@ def issue(
 
 @dataclass(frozen=True)
 class Prepared:
-    """All that a certificate would say, and what its signatory should know first."""
+    """A certificate that is ready to be typeset, with the warnings for its signatory."""
 
     content: Content
     logo: tuple[str, bytes] | None

@@ -1,4 +1,7 @@
-"""What a person adds to a session to make its certificate. This is a stored format."""
+"""The details that a person enters for a certificate, such as customer and tolerance.
+
+This is a stored format.
+"""
 
 import datetime
 from typing import Annotated, Literal, Self
@@ -35,12 +38,13 @@ class Tolerance(Frozen):
 
 
 class Particulars(Frozen):
-    """What is left empty comes from the session.
+    """The details that a person enters for a certificate.
 
-    `place` is where the work was done, if not at the laboratory's address. `before` names the
-    session made before an adjustment. Without a `tolerance`, conformity is not stated.
-    `despite` says why it may be issued although a check of the bench failed. Without the
-    `annex`, the uncertainty budgets are in the DCC only. The DCC holds English beside `language`.
+    What is left empty comes from the session. `place` is where the work was done, if not at the
+    laboratory's address. `before` names the session made before an adjustment. Without a
+    `tolerance`, conformity is not stated. `despite` says why it may be issued although a check of
+    the bench failed. Without the `annex`, the uncertainty budgets are in the DCC only. The DCC
+    holds English beside `language`.
     """
 
     customer: Text = ""

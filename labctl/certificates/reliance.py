@@ -1,4 +1,4 @@
-"""Which sessions and certificates relied on a piece of equipment."""
+"""Finds the sessions and certificates that used a piece of equipment."""
 
 import datetime
 from collections.abc import Iterable
@@ -14,7 +14,10 @@ from labctl.runner.history import History
 
 @dataclass(frozen=True)
 class Use:
-    """`calibration` is the number of the item's own certificate that the session applied."""
+    """One session's use of a piece of equipment.
+
+    `calibration` is the number of the item's own certificate that the session applied.
+    """
 
     session: Session
     calibration: str | None

@@ -1,4 +1,4 @@
-"""What keeps a certificate from being issued, and what its signatory should know first."""
+"""Checks a certificate before it is issued: what is missing, and warnings for its signatory."""
 
 from collections.abc import Iterator
 

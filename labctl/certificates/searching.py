@@ -1,4 +1,7 @@
-"""What waits to be issued, what has been, and for whom: searched and paged by the database."""
+"""Searches issued certificates, sessions that wait for one, and customers.
+
+The database does the searching and paging.
+"""
 
 import json
 from collections.abc import Iterator
@@ -30,7 +33,10 @@ def waiting(records: Records, search: str, *, page: int, size: int) -> Found[Ses
 def find_issued(
     records: Records, search: str, *, page: int, size: int
 ) -> Found[tuple[Issued, Session]]:
-    """Those with every word in their number, customer, gauge, order or signatory, newest first."""
+    """The certificates that match every word of the search, newest first.
+
+    A word may be in the number, customer, gauge, order or signatory.
+    """
     text = joined(_c.number, _c.session, _c.issued_by, _s.gauge_model, _s.gauge_serial)
     conditions = (
         holds(text, word) | holds(_c.particulars, _as_in_json(word), _WITHIN_PARTICULARS)

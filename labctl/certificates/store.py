@@ -22,7 +22,10 @@ _NUMBERING = "gives the numbers of certificates, so that none is given twice"
 
 @dataclass(frozen=True)
 class Issued:
-    """`before` is the session before adjustment, whose results the certificate also states."""
+    """The record of an issued certificate.
+
+    `before` is the session before adjustment, whose results the certificate also states.
+    """
 
     number: str
     session: str

@@ -1,4 +1,4 @@
-"""Users' text, made fit to print without being changed in silence."""
+"""Makes users' text printable, without changing any of it unnoticed."""
 
 import re
 

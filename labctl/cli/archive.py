@@ -1,4 +1,4 @@
-"""`labctl export`, `import`, `backup`, `restore` and `history`."""
+"""The commands `labctl export`, `import`, `backup`, `restore` and `history`."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -15,7 +15,10 @@ _LONG = 200
 
 
 class Backlog:
-    """Does what is put here in order, inside a `with` block. Leaving it waits for the rest."""
+    """A queue of calls that a background thread runs in order, inside a `with` block.
+
+    Leaving it waits for the rest.
+    """
 
     def __init__(self) -> None:
         self._waiting: SimpleQueue[Callable[[], None] | None] = SimpleQueue()

@@ -1,4 +1,4 @@
-"""How every command that ends in a batch shows it."""
+"""Prints the outcome of a batch, for every command that runs one."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""`labctl budget`."""
+"""`labctl budget`: evaluates an uncertainty budget from a TOML file."""
 
 from enum import StrEnum
 from pathlib import Path

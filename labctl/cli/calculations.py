@@ -1,4 +1,4 @@
-"""`labctl rim`, `fit` and `compare`."""
+"""`labctl rim`, `fit` and `compare`: a rim's diameter, an error curve, and a comparison."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`labctl certificate` and `certificates`."""
+"""`labctl certificate` and `certificates`: draft, issue, amend and list certificates."""
 
 import re
 from contextlib import ExitStack

@@ -1,4 +1,4 @@
-"""`labctl correct`."""
+"""`labctl correct`: applies a calibration to field data in a logger's file."""
 
 from enum import StrEnum
 from pathlib import Path

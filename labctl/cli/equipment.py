@@ -1,4 +1,4 @@
-"""`labctl equipment` and its subcommands."""
+"""`labctl equipment` and its subcommands: show and edit the equipment register."""
 
 from __future__ import annotations
 

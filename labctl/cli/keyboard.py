@@ -13,8 +13,10 @@ _STDIN = 0
 
 
 class Keyboard:
-    """At a terminal, what is typed while nothing is asked is dropped, so that a stray Enter
-    answers no later question. Piped lines wait for their question.
+    """Reads the operator's answers from standard input.
+
+    At a terminal, what is typed while nothing is asked is dropped, so that a stray Enter answers no
+    later question. Piped lines wait for their question.
     """
 
     def __init__(self, inbox: Inbox, tell: Callable[[str], None]) -> None:

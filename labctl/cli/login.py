@@ -1,4 +1,4 @@
-"""Asking who is at the keyboard, in a database that has accounts."""
+"""Asks for a login and a password at the terminal, if the database has accounts."""
 
 import getpass
 import os

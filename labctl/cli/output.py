@@ -1,4 +1,4 @@
-"""What commands print. Results go to standard output, everything else to standard error."""
+"""Helpers for printing. Results go to standard output, everything else to standard error."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""How every command that ends in a result shows it."""
+"""Prints a result as text or JSON, for every command that gives one."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress

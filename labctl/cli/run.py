@@ -1,4 +1,4 @@
-"""`labctl demo`, `run`, `resume` and `evaluate`."""
+"""`labctl demo`, `run`, `resume` and `evaluate`: the commands that carry out a calibration."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

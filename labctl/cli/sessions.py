@@ -1,4 +1,4 @@
-"""`labctl sessions`, `show`, `replay` and `verify`."""
+"""`labctl sessions`, `show`, `replay` and `verify`: list, show and check stored sessions."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated

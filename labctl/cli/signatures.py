@@ -1,4 +1,4 @@
-"""The key for `certificate --sign`, and the report of `verify --pdf`."""
+"""Unlocks the key for `certificate --sign`, and prints the report of `verify --pdf`."""
 
 import os
 import sys

@@ -1,4 +1,4 @@
-"""`labctl simulate`."""
+"""`labctl simulate`: serves the simulated bench on real ports."""
 
 import os
 import secrets
@@ -51,7 +51,7 @@ def simulate(
         warn("The scenario's sleep of the PC is left out: only a run with --simulate can have one.")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if sys.platform != "win32":
-        # Or reading the terminal would suspend a simulator that runs in the background.
+        # Otherwise reading the terminal would suspend a simulator that runs in the background.
         signal.signal(signal.SIGTTIN, signal.SIG_IGN)
     seed = secrets.randbits(32) if seed is None else seed
     with (

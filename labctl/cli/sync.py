@@ -1,4 +1,4 @@
-"""`labctl sync`: a bench and its laboratory's server."""
+"""`labctl sync`: synchronises a bench's database with its laboratory's server."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress

@@ -1,4 +1,4 @@
-"""A run as the terminal shows it, on standard error."""
+"""Shows a run's progress and prompts in the terminal, on standard error."""
 
 import math
 from functools import partial
@@ -21,10 +21,10 @@ _REMIND_AFTER_LINES = 12
 
 
 class Terminal:
-    """The run's listener, for use in a `with` block. It never keeps the run waiting.
+    """Prints a run's events. Use it in a `with` block.
 
-    Unless `watched`, as when nothing waits, it lists only the readings. `alarms` holds, by
-    station, why a pump may still be running.
+    It never keeps the run waiting. Unless `watched`, as when nothing waits, it lists only the
+    readings. `alarms` holds, by station, why a pump may still be running.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""`labctl users` and `audit`."""
+"""`labctl users` and `audit`: manage user accounts, and show the audit trail."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated

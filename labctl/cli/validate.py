@@ -1,4 +1,4 @@
-"""`labctl validate`."""
+"""`labctl validate`: runs the software validation cases on the installed copy."""
 
 from pathlib import Path
 from typing import Annotated

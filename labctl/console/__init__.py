@@ -1,1 +1,1 @@
-"""The bench console: a thin front in the browser on the runner, its prompts and its results."""
+"""The console: a thin web interface to the runner, its prompts and its results."""

@@ -14,7 +14,10 @@ class _Alarm:
 
 
 class PumpAlarms:
-    """One for each session. It sounds until its bench's pump is seen to stand, or a person acts."""
+    """The alarms that a pump may still be running, one for each session.
+
+    An alarm sounds until its bench's pump is seen to have stopped, or a person acts.
+    """
 
     def __init__(self) -> None:
         self._alarms: dict[str, _Alarm] = {}
@@ -26,7 +29,7 @@ class PumpAlarms:
             return [each.text for each in self._alarms.values() if not each.is_acknowledged]
 
     def is_in_doubt(self, session: str) -> bool:
-        """An alarm that was acknowledged is silent, but its pump has still not been seen."""
+        """Whether the session's pump may still run. Acknowledging an alarm only silences it."""
         return session in self._alarms
 
     def hear(self, station: str, started: events.Started, event: events.Event) -> None:
@@ -43,7 +46,7 @@ class PumpAlarms:
             self._alarms[session] = _Alarm(bench, text)
 
     def lift(self, bench: str) -> None:
-        """The pump of this bench has been seen to stand."""
+        """Remove this bench's alarms, because its pump has been seen to have stopped."""
         with self._lock:
             self._alarms = {key: each for key, each in self._alarms.items() if each.bench != bench}
 

@@ -1,4 +1,4 @@
-"""The console's routes, put together behind the guard."""
+"""Creates the console's web application: all routes, behind the request checks of `guard`."""
 
 import mimetypes
 from importlib.util import find_spec

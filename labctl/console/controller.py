@@ -1,4 +1,4 @@
-"""The console's hold on its bench: one run or batch at a time, and a monitor between runs."""
+"""Controls the bench for the console: one run or batch at a time, and a monitor between runs."""
 
 import threading
 from collections.abc import Iterator, Mapping
@@ -27,7 +27,10 @@ from labctl.sync import sync_after_session
 
 
 class Controller:
-    """`run` is the latest run that started, kept after its end for the screen to show."""
+    """Starts and resumes runs, and shares the bench's ports between them and the monitor.
+
+    `run` is the latest run that started, kept after its end for the screen to show.
+    """
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.records = workspace, workspace.records
@@ -57,7 +60,7 @@ class Controller:
             self.run.acknowledge()
 
     def monitor(self, procedure: str = "", station: str = "") -> Monitor:
-        """The one that is watching the instruments, or a new one.
+        """The current monitor of the instruments, or a new one.
 
         The procedure matters only to a trainer, whose bench may depend on it.
         """

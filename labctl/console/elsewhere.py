@@ -1,4 +1,7 @@
-"""Runs on this bench that another process has started: seen in the journal, and stopped."""
+"""Shows and stops the runs that another process has started on this bench.
+
+Their state is read from the journal.
+"""
 
 import time
 from collections.abc import Callable, Collection
@@ -20,7 +23,10 @@ _LATEST_ENTRIES = 20_000
 
 
 class Elsewhere:
-    """`seems_running` and `stop` never wait. `trouble` says why a Stop may not have arrived."""
+    """The runs of other processes on this bench.
+
+    `seems_running` and `stop` never wait. `trouble` says why a Stop may not have arrived.
+    """
 
     def __init__(self, workspace: Workspace, own: Callable[[], Collection[str]]) -> None:
         self._own = own
@@ -33,7 +39,7 @@ class Elsewhere:
         self._seen: list[str] = []
 
     def seems_running(self) -> bool:
-        """As of the last look, and has the next one made."""
+        """Whether the last check found a run. Starts the next check in the background, if due."""
         is_due = time.monotonic() > self._looked_at + _LOOK_EVERY_S
         if is_due and (self._looking is None or self._looking.done()):
             with suppress(RuntimeError):  # closed

@@ -1,4 +1,4 @@
-"""Reading what was typed, while keeping it to be shown again with what is wrong."""
+"""Reads and checks a submitted form, and keeps the input to show it again with its errors."""
 
 import datetime
 import re
@@ -13,8 +13,9 @@ NAME_FIELDS = ("operator", "by", "issued_by")
 
 
 class Form:
-    """`faults` holds a sentence for each field that was refused, `refusal` one for the whole.
+    """A form's input and its errors.
 
+    `faults` holds a sentence for each field that was refused, `refusal` one for the whole.
     `details` are lines that go under the refusal as they are.
     """
 

@@ -1,4 +1,4 @@
-"""Stands before each route, and lets through whom `roles` names for it."""
+"""Checks the login and the role before each route, by the rules in `roles`."""
 
 from collections.abc import Iterable
 from urllib.parse import urlencode
@@ -24,7 +24,10 @@ _IN_THE_CLEAR = (
 
 
 def gated(routes: Iterable[Route | Mount]) -> list[Route | Mount]:
-    """Copies, since the pages' own routes serve every console of this process."""
+    """Copies of the routes, each behind a `Gate`.
+
+    The originals serve every console of this process.
+    """
     return [
         Mount(route.path, Gate(route.path, route.app))
         if isinstance(route, Mount)
@@ -34,7 +37,10 @@ def gated(routes: Iterable[Route | Mount]) -> list[Route | Mount]:
 
 
 class Gate:
-    """Leaves the visitor's account in `request.state.account`, if there is one."""
+    """ASGI wrapper that checks who may use one route.
+
+    It leaves the visitor's account in `request.state.account`, if there is one.
+    """
 
     def __init__(self, path: str, app: ASGIApp) -> None:
         self._path = path

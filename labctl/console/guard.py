@@ -1,4 +1,4 @@
-"""What every request must pass, so that no other web page or computer can start a pump."""
+"""Security checks on every request, so that no other web page or computer can start a pump."""
 
 import hmac
 import ipaddress
@@ -34,7 +34,10 @@ _HEADERS = {
 
 
 class Tls(NamedTuple):
-    """PEM files. Without a `key`, that is in the certificate's file."""
+    """The PEM files for HTTPS.
+
+    Without a `key`, that is in the certificate's file.
+    """
 
     certificate: Path
     key: Path | None = None
@@ -114,6 +117,8 @@ class Access:
 
 
 class Guard:
+    """ASGI middleware that checks each request's host, origin, token and size."""
+
     def __init__(self, app: ASGIApp, access: Access) -> None:
         self._app = app
         self._access = access

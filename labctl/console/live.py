@@ -1,4 +1,4 @@
-"""A run on a thread of its own. Pages only look at it, so none can disturb it."""
+"""Runs a calibration on a background thread. Pages only read its state, so none can disturb it."""
 
 import logging
 import secrets
@@ -18,10 +18,11 @@ Work = Callable[[Inbox, BatchListener], object]
 
 
 class LiveRun:
-    """A single run or a batch. `key` tells its prompts from an earlier run's, numbered alike.
+    """A single run or a batch, on its background thread.
 
-    `stations` holds each station's scene, and `scene` is what the operator is asked. For a single
-    run these are the same. In a batch `scene` has only the queue's questions, and the end of all.
+    `key` tells its prompts from those of an earlier run, which have the same numbers. `stations`
+    holds each station's scene, and `scene` is what the operator is asked. For a single run these
+    are the same. In a batch `scene` has only the queue's questions, and the end of all.
     """
 
     def __init__(
@@ -63,7 +64,10 @@ class LiveRun:
 
     @property
     def alarm(self) -> str:
-        """Also that of an earlier run's pump, which this one may never speak to."""
+        """The text of all alarms, including that of an earlier run's pump.
+
+        This run may never talk to that pump.
+        """
         others = (scene.other_alarm for scene in self.scenes)
         return " ".join(filter(None, (*self._alarms.sounding, *others)))
 

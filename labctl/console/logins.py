@@ -22,7 +22,10 @@ _GLANCE_S = 0.05
 
 @dataclass
 class Login:
-    """Times are the wall clock's, which unlike the monotonic one goes on while a laptop sleeps."""
+    """One browser's login.
+
+    Times are by the wall clock, because the monotonic clock stops while a laptop sleeps.
+    """
 
     account: Account
     began_s: float
@@ -38,7 +41,10 @@ class Login:
 
 
 class Logins:
-    """`accounts` are as last read, for the routes that must not wait for the database."""
+    """All current logins.
+
+    `accounts` are as last read, for the routes that must not wait for the database.
+    """
 
     def __init__(self, records: Records) -> None:
         self._records = records

@@ -28,6 +28,8 @@ _SIMULATED_SPEED = 30.0
 
 @dataclass(frozen=True)
 class Sighting:
+    """The latest status of one instrument, and when it was read."""
+
     health: Health
     made_at: float
 
@@ -37,9 +39,11 @@ class Sighting:
 
 
 class Monitor:
-    """`trouble` is why the bench cannot be had. A role's sighting is None until it was tried.
+    """Reads the instruments on a background thread, between runs.
 
-    Connecting to a pump stops it, and `on_pump_stopped` is then told the bench's name.
+    `trouble` says why the bench is not available. A role's entry in `sightings` is None until its
+    instrument was tried. Connecting to a pump stops it, and `on_pump_stopped` is then told the
+    bench's name.
     """
 
     def __init__(
@@ -58,12 +62,12 @@ class Monitor:
         threading.Thread(target=self._make_way_when_due, name="monitor's minder").start()
 
     def keep_on(self, request: Request) -> bool:
-        """False if it has ended, or the bench file has changed."""
+        """Keep the monitor running. Returns False if it has ended or the bench file changed."""
         self._asked_at = time.monotonic()
         return self._thread.is_alive() and request == self._request
 
     def dismiss(self) -> None:
-        """Returns when the ports are free."""
+        """Stop the monitor, and wait until its ports are free."""
         self._inbox.stop("The bench is wanted.")
         self._thread.join()
 

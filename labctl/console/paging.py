@@ -1,4 +1,4 @@
-"""Long lists, a page at a time."""
+"""Splits a long list into pages."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The plans on offer: the files in one folder, and the examples that each procedure brings."""
+"""Lists and loads the available plans: the files in one folder, and each procedure's examples."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -18,7 +18,10 @@ from labctl.starter import example_plans
 
 @dataclass(frozen=True)
 class PlanFolder:
-    """A plan's name is that of its file. A file takes the place of the example of its name."""
+    """The folder of plan files.
+
+    A plan's name is that of its file. A file replaces the example of the same name.
+    """
 
     path: Path
 

@@ -1,4 +1,4 @@
-"""A session replayed once from its journal, to be looked at at any moment."""
+"""Replays a session once from its journal, so that any moment of it can be shown."""
 
 from bisect import bisect_right
 from datetime import timedelta
@@ -12,7 +12,10 @@ from labctl.runner.replay import replay
 
 
 class Playback:
-    """A position is the time spent at the bench: the pause before a resume is cut out."""
+    """A replayed session that can be viewed at any position.
+
+    A position is the time spent at the bench: the pause before a resume is cut out.
+    """
 
     def __init__(self, records: Records, session: Session) -> None:
         self.session = session
@@ -55,7 +58,10 @@ class Playback:
 
 
 def errors_so_far(records: Records, session: Session) -> list[events.Provisional]:
-    """Those of the steps that are kept. No journal holds them, so the session is replayed."""
+    """The provisional errors of the steps that are kept.
+
+    The journal does not hold them, so the session is replayed.
+    """
     kept = {entry.number for entry in History.load(records, session.name).readings}
     errors = []
 

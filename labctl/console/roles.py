@@ -7,6 +7,8 @@ from labctl.accounts.roles import Role
 
 
 class Manner(Enum):
+    """How the login is checked for a route."""
+
     PAGE = auto()
     # Never waits for the database, and a login that saw the run outlasts its own expiry here.
     RUN = auto()
@@ -16,7 +18,7 @@ class Manner(Enum):
 
 @dataclass(frozen=True)
 class Rule:
-    """Without a `role`, for anyone."""
+    """Who may use a route. Without a `role`, anyone may."""
 
     role: Role | None
     manner: Manner = Manner.PAGE

@@ -1,4 +1,4 @@
-"""What a page is given, what it gives back, and the two ways in which it is served."""
+"""Turns page functions into routes, and defines what they receive (`Visit`) and return."""
 
 import mimetypes
 from collections.abc import Callable
@@ -28,7 +28,10 @@ _MOST_FIELDS = 3000
 
 @dataclass(frozen=True)
 class Visit:
-    """`form` holds what was posted, or else the query."""
+    """One request, as a page function receives it.
+
+    `form` holds what was posted, or else the query.
+    """
 
     request: Request
     form: Form

@@ -1,4 +1,4 @@
-"""What the run screen shows, folded from a run's events. A live run and a replay share it.
+"""Builds the state of the run screen from a run's events, for a live run or a replay.
 
 Everything here is bounded, however long the run.
 """
@@ -19,10 +19,11 @@ _MOST_WARNINGS = 2
 
 
 class Scene:
-    """`taken` has the newest first. `awaited` is what another station keeps this one from.
+    """The state of the run screen for one station.
 
-    `pump_alarm` says why the pump may still be running, until it is seen to stand. `other_alarm`
-    is anything else that a procedure wants acted on.
+    `taken` has the newest first. `awaited` is what another station keeps this one from.
+    `pump_alarm` says why the pump may still be running, until it is seen to stand. `other_alarm` is
+    anything else that a procedure wants acted on.
     """
 
     def __init__(self) -> None:

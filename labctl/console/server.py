@@ -1,4 +1,4 @@
-"""Serving the console, and leaving the bench safe when that ends."""
+"""Runs the console's web server, and leaves the bench safe when it shuts down."""
 
 import asyncio
 import socket

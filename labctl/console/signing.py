@@ -1,4 +1,4 @@
-"""The key that a form sends to sign certificates. Neither it nor its passphrase is kept."""
+"""Reads the signing key that a form uploads. Neither the key nor its passphrase is kept."""
 
 from labctl.certificates.signatures.keys import (
     LARGEST_KEY_FILE_BYTES,

@@ -1,4 +1,4 @@
-"""The templates. Whatever goes into one is escaped, so users' text stays text."""
+"""Renders the HTML templates. Every value is escaped, so users' text stays text."""
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 

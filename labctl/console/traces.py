@@ -1,4 +1,4 @@
-"""The latest live values, and the plots of how they came to be."""
+"""Keeps a run's live values, and plots them over time."""
 
 import math
 from collections import deque

@@ -1,4 +1,4 @@
-"""A newcomer's hands on the simulated bench."""
+"""Training mode: lets a learner move the weights and set the speed of the simulated bench."""
 
 from labctl.console.forms import Form
 from labctl.journal.prompts import Load, NumberField, Position
@@ -13,7 +13,10 @@ _USUAL_SPEED = 5.0
 
 
 class Trainer:
-    """Unless `by_hand`, the simulated operator moves the weights and answers the questions."""
+    """A learner's controls for the simulated bench.
+
+    Unless `by_hand`, the simulated operator moves the weights and answers the questions.
+    """
 
     def __init__(self, speed: float, *, by_hand: bool) -> None:
         self.speed = speed
@@ -30,7 +33,7 @@ class Trainer:
 
     @property
     def bench(self) -> SimulatedSurroundings | None:
-        """That of a single run. In a batch, the trainer moves no weights."""
+        """The simulated bench of a single run. None in a batch, where no weights are moved."""
         return self._held if isinstance(self._held, SimulatedSurroundings) else None
 
     @property

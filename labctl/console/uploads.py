@@ -1,4 +1,4 @@
-"""The last few files that were sent, kept while a form about them is filled in."""
+"""Keeps the last few uploaded files while a form about them is filled in."""
 
 import secrets
 import shutil
@@ -14,7 +14,10 @@ _MOST_KEPT = 5
 
 
 class Uploads:
-    """Each file has a temporary folder of its own, in which its results may be put too."""
+    """The latest uploaded files.
+
+    Each file has a temporary folder of its own, in which its results may be put too.
+    """
 
     def __init__(self) -> None:
         self._kept: dict[str, tuple[TemporaryDirectory[str], Path]] = {}

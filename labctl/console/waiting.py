@@ -21,7 +21,10 @@ _MOST_LATER = 5
 
 @dataclass(frozen=True)
 class Waiting:
-    """`pump` is None if the session uses none."""
+    """An unfinished session that can be resumed.
+
+    `pump` is None if the session uses none.
+    """
 
     session: Session
     reason: str
@@ -29,9 +32,10 @@ class Waiting:
 
 
 class WaitingSessions:
-    """A session waits until it is resumed, or its bench has gone on to other work.
+    """The unfinished sessions of this bench.
 
-    `stop_pump` is given a station's name, and returns why that failed, if it did.
+    A session waits until it is resumed, or its bench has gone on to other work. `stop_pump` is
+    given a station's name, and returns why that failed, if it did.
     """
 
     def __init__(
@@ -46,7 +50,10 @@ class WaitingSessions:
         self._history = lru_cache(2 * _MOST_LOOKED_AT)(self._load_history)
 
     def look(self, patience_s: float = 0.0) -> list[Waiting]:
-        """Have each pump stopped whose state is unknown, and wait so long for the outcome."""
+        """List the waiting sessions, and stop each pump whose state is unknown.
+
+        Waits up to `patience_s` for the outcome of stopping them.
+        """
         try:
             benches = self._workspace.benches() if self._workspace.has_bench else {}
             stations = {each.name: station for station, each in benches.items()}

@@ -24,7 +24,10 @@ from labctl.simulation.default_stations import default_stations, station_scenari
 
 @dataclass(frozen=True)
 class Workspace:
-    """With a `simulation` the console is a trainer, and touches no real instrument."""
+    """The database, bench file and plans of one console.
+
+    With a `simulation` the console is a trainer, and touches no real instrument.
+    """
 
     records: Records
     bench_file: Path | None = None
@@ -125,7 +128,10 @@ class Workspace:
 
 
 def procedures() -> dict[str, Procedure[Any]]:
-    """Those that load, shortest name first. A broken plug-in does not hide the others."""
+    """The procedures that can be loaded, shortest name first.
+
+    A broken plug-in does not hide the others.
+    """
     found = {}
     for name in sorted(procedure_names(), key=len):
         with suppress(InputError):

@@ -1,4 +1,4 @@
-"""Sessions leaving and entering a database: bundles, workbooks and CSV tables."""
+"""Export and import of sessions: bundles, workbooks and CSV tables."""
 
 from labctl.exchange.exporting import export_session
 from labctl.exchange.importing import import_bundle

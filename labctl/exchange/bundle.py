@@ -1,4 +1,6 @@
-"""A bundle is a zip of `manifest.json` and `journal.jsonl`. This is a stored format.
+"""Writes and reads a session's bundle: a zip of `manifest.json` and `journal.jsonl`.
+
+This is a stored format.
 
 Each line of the journal is [time_s, kind, channel, data]. Entries' numbers and hashes are left
 out: the reader computes them again, and must arrive at the manifest's seal.

@@ -1,4 +1,4 @@
-"""Writing a session out, in the form that the file's name asks for."""
+"""Exports a session, in the format that the file's name asks for."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""Taking a bundle into a database: whole or not at all."""
+"""Imports a bundle into a database, completely or not at all."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +13,10 @@ from labctl.runner.history import History
 
 @dataclass(frozen=True)
 class Imported:
-    """`added` counts the journal entries that were new to the database."""
+    """The result of importing a bundle.
+
+    `added` counts the journal entries that were new to the database.
+    """
 
     session: str
     added: int

@@ -1,4 +1,4 @@
-"""Everything about a session as flat tables, in which a number is a number."""
+"""Turns a session into flat tables for export. Numbers stay numbers, not text."""
 
 from labctl.records import Records, Session
 from labctl.reports.checks import check_sentences

@@ -1,4 +1,4 @@
-"""Tables as the sheets of an xlsx workbook."""
+"""Writes tables as the sheets of an Excel (xlsx) workbook."""
 
 import re
 from collections.abc import Sequence

@@ -1,1 +1,1 @@
-"""From a logger's file to the corrected record."""
+"""Corrects field data: applies a gauge's calibration to a logger's file."""

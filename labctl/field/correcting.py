@@ -1,4 +1,4 @@
-"""A logger's file, from its readings to a copy with the corrected values beside them."""
+"""Corrects a logger's file: writes a copy with the corrected values beside the readings."""
 
 import math
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""From a logger's counts to tips, and from their times to the intensity of each."""
+"""Converts a logger's counts to tips, and finds each tip's intensity from their times."""
 
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ _COARSE_TICKS_S = (86_400, 3600, 600, 60, 10)
 
 
 class Tips(NamedTuple):
-    """The `rows` that have tips, how many each, and the row since which they came."""
+    """The `rows` of a logger's file that have tips, how many each, and the row since when."""
 
     rows: Rows
     counts: Floats
@@ -27,7 +27,10 @@ class Tips(NamedTuple):
 
 
 class Counted(NamedTuple):
-    """`events` are the rows at which the counter did something else than rise."""
+    """The tips found from a counter's readings.
+
+    `events` are the rows at which the counter did something else than rise.
+    """
 
     tips: Tips
     events: dict[str, Rows]

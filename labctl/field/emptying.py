@@ -1,4 +1,4 @@
-"""Finds the changes of a bucket's level that are not weather."""
+"""Finds the changes of a bucket's level that are not weather, such as an emptying."""
 
 import numpy as np
 

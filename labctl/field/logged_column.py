@@ -1,4 +1,4 @@
-"""One column of a logger's file as numbers. Text is streamed, and none of it is kept."""
+"""Reads one column of a logger's file as numbers. The text is streamed, and not kept."""
 
 import re
 from collections.abc import Collection
@@ -22,9 +22,10 @@ _WHOLE = re.compile(r"[^.,．，]*")
 
 @dataclass(eq=False)
 class LoggedColumn:
-    """`readings` are as written, and NaN for a cell such as NAN. `times_s` may be given up.
+    """One column of a logger's file, with the time of each row.
 
-    `widths` has for each line of the file how many cells it holds, or 0 if it is no row of data.
+    `readings` are as written, and NaN for a cell such as NAN. `times_s` may be given up. `widths`
+    has for each line of the file how many cells it holds, or 0 if it is no row of data.
     """
 
     readings: Floats

@@ -1,4 +1,4 @@
-"""The columns that the corrected copy of a logger's file gains."""
+"""Builds the columns that are added to the corrected copy of a logger's file."""
 
 import math
 

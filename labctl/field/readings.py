@@ -43,7 +43,10 @@ class _Share(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Corrector:
-    """Corrected values are `terms @ coefficients`."""
+    """Applies a correction to some rows of readings.
+
+    Corrected values are `terms @ coefficients`.
+    """
 
     readings: Floats
     correction: Correction

@@ -1,4 +1,4 @@
-"""Corrected field data, as a count of its rows, its total and a plot."""
+"""Summarises corrected field data: the count of rows, the total, and a plot."""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Field readings with their correction, and what the kinds of reading share in getting it."""
+"""Holds corrected field readings, and the helpers that all kinds of reading share."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -18,7 +18,10 @@ COVERAGE_FACTOR = 2.0
 
 
 class CorrectedRows(NamedTuple):
-    """NaN where a reading is missing. Only a tipping bucket's rows have the last two."""
+    """The corrected values of some rows, with their U.
+
+    They are NaN where a reading is missing. Only a tipping bucket has `tips` and `indicated_mm_h`.
+    """
 
     values: Floats
     U: Floats
@@ -60,7 +63,7 @@ class CorrectedSeries:
 
 
 def missing_rows(readings: Floats) -> Marks:
-    """Those that are NaN. The others must be finite, and there must be some."""
+    """Mark the readings that are NaN. The others must be finite, and there must be some."""
     missing = np.isnan(readings)
     if missing.all():
         raise InputError("every reading is missing")

@@ -1,4 +1,4 @@
-"""The time of each row of a logger's file, from whichever columns hold it."""
+"""Reads the time of each row of a logger's file, from whichever columns hold it."""
 
 import re
 from collections.abc import Sequence
@@ -35,8 +35,9 @@ _STEPS_SAMPLED = 100_000
 
 
 class Span(NamedTuple):
-    """`first` and `last` are as the file writes them. `step_s` is negative if the newest is first.
+    """The period that a logger's file covers, and its time step.
 
+    `first` and `last` are as the file writes them. `step_s` is negative if the newest is first.
     `date_order` is set where the dates could be read in more than one way.
     """
 
@@ -50,7 +51,10 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class TimeColumns:
-    """The cells of `stamp` make a date or time of day; each of `counts` adds so many seconds."""
+    """The columns that give a row's time.
+
+    The cells of `stamp` make a date or time of day; each of `counts` adds so many seconds.
+    """
 
     stamp: tuple[int, ...]
     counts: dict[int, float]
@@ -58,7 +62,7 @@ class TimeColumns:
     whole_seconds: bool = False
 
     def times(self, block: Block) -> Floats:
-        """Not yet in seconds, until `settle` has seen them all."""
+        """The times of a block's rows, still coded: `settle` turns all of them into seconds."""
         times = coded_times(_joined(block, self.stamp)) if self.stamp else np.zeros(len(block.rows))
         for index, seconds in self.counts.items():
             cells = block.column(index)

@@ -1,4 +1,4 @@
-"""Gives each tip of a bucket in the field the depth that its intensity calls for."""
+"""Corrects a tipping bucket's field data: gives each tip the depth for its intensity."""
 
 import math
 from collections.abc import Iterator
@@ -34,7 +34,11 @@ _LEFT_OUT_OF_U = (
 
 
 class SingleTips(NamedTuple):
-    """As fractions of the mean tip: the s of tips on one side, and how far a side lies off."""
+    """How single tips differ from the mean tip, as fractions of it.
+
+    `scatter` is the standard deviation of the tips on one side, and `imbalance` is how far one side
+    lies from the mean.
+    """
 
     scatter: float = 0.0
     imbalance: float = 0.0

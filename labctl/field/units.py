@@ -1,4 +1,4 @@
-"""The unit of a column of field readings: the file's, or the one that the user names."""
+"""Finds the unit of a column of field readings: the file's, or the one that the user names."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ _COUNTS = (TIPS, "tip", "count", "counts", "pulses", "events")
 
 
 class ColumnUnit(NamedTuple):
-    """`factor` leads to mm or mm/h, or to tips where those are counted."""
+    """A column's unit. `factor` converts to mm or mm/h, or to tips where those are counted."""
 
     symbol: str
     factor: float

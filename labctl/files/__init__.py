@@ -1,4 +1,4 @@
-"""The one reader for the tables and TOML files that people save."""
+"""Reads users' tables and TOML files. All of labctl reads them through this package."""
 
 from labctl.files.documents import load_toml, parse_toml, validate
 from labctl.files.tables.table import InputTable, read_table, understanding

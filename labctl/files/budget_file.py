@@ -1,4 +1,4 @@
-"""A measurement model in a TOML file: equations, inputs and correlations."""
+"""Reads and evaluates a measurement model in a TOML file: equations, inputs and correlations."""
 
 import math
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""TOML files, checked against a pydantic model, with errors that a person can act on."""
+"""Loads TOML files and checks them against a pydantic model, with errors that a user can act on."""
 
 import difflib
 import re

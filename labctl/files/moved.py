@@ -1,4 +1,7 @@
-"""The examples that `labctl init` puts into a folder, which scripts may still name without it."""
+"""Finds example files that have moved to the `examples` folder, so that old scripts still work.
+
+`labctl init` once wrote them beside the bench file.
+"""
 
 import os
 from pathlib import Path
@@ -12,7 +15,7 @@ _ONCE_AT_THE_TOP = {
 
 
 def where_it_lies(path: Path) -> Path:
-    """A file that is where it is said to be always comes first."""
+    """The path itself if it exists; otherwise the moved example of that name, if there is one."""
     if path.name not in _ONCE_AT_THE_TOP or os.path.lexists(path):
         return path
     moved = path.parent / EXAMPLES_FOLDER / path.name

@@ -1,4 +1,4 @@
-"""A coordinate machine's points, from the file to the rim's diameter."""
+"""Reads a coordinate machine's points from a file, and computes the rim's diameter."""
 
 from pathlib import Path
 

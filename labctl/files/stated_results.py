@@ -1,4 +1,4 @@
-"""Tables of results with their uncertainties: calibration points, and laboratories' results."""
+"""Reads tables of results with uncertainties: calibration points, and laboratories' results."""
 
 from pathlib import Path
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""From a file's bytes to its text, in the encodings that Windows and spreadsheets write."""
+"""Detects a file's encoding and decodes it, for the encodings of Windows and spreadsheets."""
 
 import codecs
 import re

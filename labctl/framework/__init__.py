@@ -1,1 +1,1 @@
-"""What every procedure needs: the bench, plans, steps and observations. It knows no method."""
+"""The framework for procedures: the bench, plans, steps and observations. It knows no method."""

@@ -1,4 +1,4 @@
-"""The bench as a procedure sees it."""
+"""`Bench`: a procedure's interface to the instruments, the operator, time and the journal."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -27,7 +27,7 @@ _ROOM_SAMPLE_S = 1.0
 
 
 class Bench:
-    """Instruments, the operator, time and the journal.
+    """A procedure's interface to the instruments, the operator, time and the journal.
 
     `resumed` is true in a pass of `acquire` that follows a break. `room` is the latest sample.
     """

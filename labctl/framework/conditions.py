@@ -1,4 +1,4 @@
-"""The room during a calibration: corrected, with its uncertainty, and in words."""
+"""Computes the ambient conditions of a calibration: corrected values, uncertainties and text."""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +13,10 @@ from labctl.uncertainty import Input, normal
 
 
 class Aspect(NamedTuple):
-    """`usual` is what a laboratory is taken to keep within when nothing was recorded."""
+    """One ambient quantity: air temperature, humidity or pressure.
+
+    `usual` is what a laboratory is taken to keep within when nothing was recorded.
+    """
 
     quantity: Quantity
     name: str

@@ -1,4 +1,4 @@
-"""The instruments of a run: their drivers, on ports and a clock that go through the tape."""
+"""Connects a run's drivers, with ports and a clock that are recorded or replayed by its `Tape`."""
 
 import dataclasses
 import math
@@ -23,7 +23,10 @@ _SHORTEST_INTERRUPTIBLE_S = 0.25
 
 
 class Instruments:
-    """Also the drivers' clock, so that the pump's watchdog is fed inside any driver's waits."""
+    """The drivers of a run.
+
+    It is also their clock, so that the pump's watchdog is fed while any driver waits.
+    """
 
     def __init__(self, tape: Tape, settings: BenchSettings, roles: Iterable[str]) -> None:
         self.tape = tape

@@ -1,4 +1,4 @@
-"""What a run keeps, and what an evaluation is given."""
+"""Observations, which a run stores, and `Evidence`, the input of an evaluation."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -9,10 +9,11 @@ from labctl.frozen import Frozen
 
 
 class Observation(Frozen):
-    """Something read and kept. It is stored under its key and its field names, which must last.
+    """A reading or other fact that a run stores.
 
-    The key is the class's name, unless `stored_as` gives one. The run fills in `entry`, its
-    place in the journal, and `time_s`, the session's time.
+    It is stored under its key and its field names, so these must not change. It is stored under its
+    key and its field names, which must last. The key is the class's name, unless `stored_as` gives
+    one. The run fills in `entry`, its place in the journal, and `time_s`, the session's time.
     """
 
     entry: int = 0
@@ -71,7 +72,10 @@ class WaterTemperature(Observation):
 
 @dataclass(frozen=True)
 class Evidence:
-    """All that an evaluation may know. It holds nothing from an abandoned step."""
+    """The input of an evaluation: all that it may know.
+
+    It holds nothing from an abandoned step.
+    """
 
     setup: Setup
     observations: Sequence[Observation]

@@ -1,4 +1,4 @@
-"""The keys that every plan has."""
+"""`Plan`: the base class of all plans, with the keys that every plan has."""
 
 from typing import Annotated
 
@@ -28,7 +28,10 @@ def within(low: float, high: float) -> AfterValidator:
 
 
 class RoomLimits(Frozen):
-    """Outside these the run warns. The defaults are where the air density formula holds."""
+    """Limits for the room's air, outside which the run warns.
+
+    The defaults are where the air density formula holds.
+    """
 
     temperature_c: Annotated[tuple[float, float], within(-100, 100)] = (15.0, 27.0)
     humidity_percent: Annotated[tuple[float, float], within(0, 100)] = (20.0, 80.0)

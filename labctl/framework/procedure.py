@@ -1,4 +1,4 @@
-"""What a procedure consists of: a typed plan, `acquire`, and a pure `evaluate`."""
+"""Defines `Procedure` (a typed plan, `acquire`, and a pure `evaluate`), and finds one by name."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

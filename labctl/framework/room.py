@@ -1,4 +1,4 @@
-"""Keeping an eye on the room while a run goes on."""
+"""Samples the room's temperature, humidity and pressure during a run, and checks their limits."""
 
 import dataclasses
 from collections.abc import Callable
@@ -21,7 +21,10 @@ _FIELDS = (
 
 
 class RoomWatch:
-    """A logger that fails is warned of, once until it mends, and never ends a run."""
+    """Samples the room during a run.
+
+    A logger that fails never ends a run. It causes one warning, and no more until it works again.
+    """
 
     def __init__(
         self, instruments: Instruments, limits: RoomLimits, warn: Callable[[str], None]

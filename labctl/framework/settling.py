@@ -1,4 +1,4 @@
-"""A settled reading of the gauge: successive weighing cycles that agree."""
+"""Waits for the gauge to settle: polls it until successive weighing cycles agree."""
 
 import math
 from collections import deque
@@ -45,9 +45,10 @@ class Settling(Frozen):
 
 @dataclass(frozen=True)
 class Settled:
-    """`reading` is the last of the weighings that agreed: the furthest from any disturbance.
+    """A settled reading of the gauge.
 
-    `left_mm` is how far the gauge had yet to go by its trend, where that was tested.
+    `reading` is the last of the weighings that agreed: the furthest from any disturbance. `left_mm`
+    is how far the gauge had yet to go by its trend, where that was tested.
     """
 
     reading: GaugeReading

@@ -1,4 +1,4 @@
-"""The snapshot that a session keeps of its bench, so that later changes never touch it."""
+"""The snapshot of the bench and the job that a session stores, so later changes never affect it."""
 
 import datetime
 

@@ -1,4 +1,4 @@
-"""The steps that a plan comes to, and how far a run has got with them."""
+"""The steps of a plan, and a run's progress through them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -13,9 +13,10 @@ _PRIOR_S = 600.0
 
 @dataclass(frozen=True)
 class Step:
-    """Work that is kept whole or done again. `key` is unique in the plan; `seconds` is a guess.
+    """One unit of work, which is kept whole or done again.
 
-    `attended` says that the operator is wanted at its start.
+    `key` is unique in the plan; `seconds` is a guess. `attended` says that the operator is wanted
+    at its start.
     """
 
     key: str
@@ -26,7 +27,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Outline:
-    """What a plan comes to on one bench: its steps, what to lay out, and the weights it uses."""
+    """A plan worked out for one bench: its steps, what to lay out, and the weights it uses."""
 
     steps: Sequence[Step]
     needs: Sequence[str] = ()

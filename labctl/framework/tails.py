@@ -1,4 +1,7 @@
-"""The tail of a slow gauge, whose last steps hide in the band while it is still well short."""
+"""Estimates how far a slow gauge still is from its final reading.
+
+Its last steps can be smaller than the settling band while it still has far to go.
+"""
 
 import math
 from collections import deque
@@ -20,7 +23,7 @@ _WEIGHINGS_REMEMBERED = 600
 
 
 class Tail:
-    """How far a gauge has yet to go, foretold from how its large steps shrank."""
+    """Predicts how far a gauge still has to go, from how fast its large steps shrank."""
 
     def __init__(self) -> None:
         self.left_mm = 0.0

@@ -21,7 +21,11 @@ _QUIET_S, _MOST_READS_TO_QUIET = 0.03, 20
 
 
 class SharedPort:
-    """Open as long as any station has it open. All of them get what matches `announcements`."""
+    """A port that several stations share.
+
+    It stays open as long as any station has it open. Data that match `announcements` go to all of
+    them.
+    """
 
     def __init__(self, announcements: bytes = b"") -> None:
         self._announcements = announcements
@@ -118,12 +122,12 @@ class _Handle:
 
 
 class Loans:
-    """One station's use of the shared `ports`, by role.
+    """One station's access to the shared `ports`, by role.
 
-    A gauge or logger keeps its port until the station turns to something else, since one
-    measurement is several requests that a neighbour's would abort. A pump's is given up after
-    every request, so that nobody's Stop has long to wait. It is also the only one borrowed
-    while another is held, to feed a watchdog, so no two stations can wait for each other.
+    A gauge or logger keeps its port until the station uses something else, because one measurement
+    is several requests that another station's request would abort. A pump's port is released after
+    every request, so that no Stop has to wait long. It is also the only port borrowed while another
+    is held (to feed a watchdog), so two stations cannot deadlock.
     """
 
     def __init__(self, ports: Mapping[str, SharedPort]) -> None:
@@ -148,7 +152,7 @@ class Loans:
         return is_lent
 
     def give_back(self, *roles: str) -> None:
-        """Without a role, everything."""
+        """Release the ports of these roles, or all ports if no role is given."""
         for role in roles or list(self._since_s):
             if self._since_s.pop(role, None) is not None:
                 self._ports[role].take_back(self)

@@ -1,4 +1,4 @@
-"""The one stream of events that fronts subscribe to."""
+"""The events that a run sends to the user interfaces (terminal and console), in one stream."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +8,10 @@ from labctl.journal.prompts import Answer, Prompt
 
 @dataclass(frozen=True)
 class Started:
-    """`forecast` says how long it will take, what it needs, and when the operator is wanted."""
+    """A run has started.
+
+    `forecast` says how long it will take, what it needs, and when the operator is wanted.
+    """
 
     session: str
     title: str
@@ -27,7 +30,10 @@ class StepBegan:
 
 @dataclass(frozen=True)
 class Prompted:
-    """Replaces the last prompt. Unless `needs_answer`, the run goes on by itself."""
+    """A new prompt for the operator, which replaces the last one.
+
+    Unless `needs_answer`, the run goes on by itself.
+    """
 
     number: int
     prompt: Prompt
@@ -54,14 +60,20 @@ class TurnEnded:
 
 @dataclass(frozen=True)
 class Suspected:
-    """What may explain a failure from now on. An empty text takes it back."""
+    """A possible cause, to be named if the run fails from now on.
+
+    An empty text takes it back.
+    """
 
     text: str
 
 
 @dataclass(frozen=True)
 class Live:
-    """A value of the moment. Those with one unit share a plot; `band` is where it should stay."""
+    """A live value to show.
+
+    Those with one unit share a plot; `band` is where it should stay.
+    """
 
     name: str
     value: float
@@ -84,7 +96,7 @@ class RoomSampled:
 
 @dataclass(frozen=True)
 class Provisional:
-    """An error so far, for the operator's eye alone."""
+    """A provisional error of the gauge, only for showing to the operator."""
 
     at: float
     at_unit: str
@@ -94,7 +106,7 @@ class Provisional:
 
 @dataclass(frozen=True)
 class Taken:
-    """A reading is safely stored: ring."""
+    """A reading is safely stored, so the bell can ring."""
 
     entry: int
     text: str
@@ -103,9 +115,10 @@ class Taken:
 
 @dataclass(frozen=True)
 class Warned:
-    """`loud` means that someone must act now.
+    """A warning for the operator.
 
-    `is_of_pump` marks the alarm that the pump may still be running. A `PumpChanged` lifts it.
+    `loud` means that someone must act now. `is_of_pump` marks the alarm that the pump may still be
+    running. A `PumpChanged` lifts it.
     """
 
     text: str

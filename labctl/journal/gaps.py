@@ -1,4 +1,4 @@
-"""Notices time in which a run did not attend to its bench, because the PC slept or stalled."""
+"""Detects gaps in a run: time in which the PC slept or stalled, and the bench was not watched."""
 
 import time
 from collections.abc import Callable
@@ -10,7 +10,7 @@ _BUSY_SHARE = 0.05
 
 
 class GapWatch:
-    """Compares how long things take with how long they should."""
+    """Detects a gap by comparing how long things take with how long they should."""
 
     def __init__(self, now: Callable[[], float]) -> None:
         self._now = now
@@ -27,7 +27,7 @@ class GapWatch:
         return gap_s
 
     def after_computing(self) -> None:
-        """The time since the last call was the run's own. It may be long, if it was used."""
+        """Check the time since the last call: it may be long only if the processor was busy."""
         passed_s = self._now() - self._last_s
         if passed_s > _SHORTEST_GAP_S:
             is_used = time.process_time() - self._last_cpu_s > _BUSY_SHARE * passed_s

@@ -1,4 +1,7 @@
-"""How other threads and signal handlers reach a run: they leave a note, which its waits read."""
+"""Passes answers and stop requests from other threads and signal handlers to a run.
+
+The run reads them while it waits.
+"""
 
 import time
 from collections import deque
@@ -10,7 +13,10 @@ _GLANCE_S = 0.02
 
 
 class Inbox:
-    """Takes no lock, since a signal handler may interrupt the very thread that holds it."""
+    """The messages that wait for a run to read them.
+
+    Takes no lock, since a signal handler may interrupt the very thread that holds it.
+    """
 
     def __init__(self) -> None:
         self.stop_reason: str | None = None

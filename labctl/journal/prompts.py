@@ -1,4 +1,4 @@
-"""What a run says to the operator, and what comes back. One form serves every front."""
+"""Prompts for the operator and their answers, in one form for terminal and console."""
 
 import math
 import re
@@ -33,7 +33,7 @@ Chore = Literal[
 
 
 class Load(Frozen):
-    """All that should stand on the gauge besides its tare: nominal grams by marking."""
+    """The weights that should stand on the gauge besides its tare: nominal grams by marking."""
 
     weights: dict[str, float] = {}
     position: Position = "centre"

@@ -1,4 +1,4 @@
-"""The tape of a live run: every call goes to the surroundings and into the journal."""
+"""Records a live run: passes each call to the ports, clock or operator, and journals it."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -32,11 +32,12 @@ _AWAIT_PUMP_S, _OPEN_AGAIN_S = 10.0, 0.25
 
 
 class Recorder:
-    """Stores nothing before `begin_storing`, so a run that cannot start leaves no trace.
+    """The `Tape` of a live run, which writes the journal.
 
-    A `watched` run commits before it shows anything. One that nobody can follow, a simulation
-    with no waiting, commits once a step and holds its events back until then. A station of
-    a batch has `loans` of the ports that it shares, and the batch `overhears` its events at once.
+    Stores nothing before `begin_storing`, so a run that cannot start leaves no trace. A `watched`
+    run commits before it shows anything. One that nobody can follow, a simulation with no waiting,
+    commits once a step and holds its events back until then. A station of a batch has `loans` of
+    the ports that it shares, and the batch `overhears` its events at once.
     """
 
     def __init__(

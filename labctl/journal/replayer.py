@@ -1,4 +1,4 @@
-"""The tape of a replay: every call is answered from the journal, and must be the recorded one."""
+"""Replays a run: answers each call from the journal, and checks that it is the recorded call."""
 
 import json
 from collections.abc import Iterator
@@ -30,7 +30,7 @@ REPLAYED = (
 
 
 class JournalEnded(BaseException):
-    """The recorded run got no further."""
+    """The replay has reached the end of the journal: the recorded run got no further."""
 
 
 class SpeaksDifferently(BaseException):
@@ -42,7 +42,10 @@ class ObservesDifferently(BaseException):
 
 
 class Replayer:
-    """`last` is the number of the latest entry that was used."""
+    """The `Tape` of a replay, which reads the journal.
+
+    `last` is the number of the latest entry that was used.
+    """
 
     def __init__(
         self, entries: Iterator[Entry], listener: Listener, *, start: datetime, start_s: float

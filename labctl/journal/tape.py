@@ -1,4 +1,4 @@
-"""The one door between a run and all that it cannot compute for itself.
+"""`Tape`: the interface through which a run reaches the ports, the clock and the operator.
 
 A `Recorder` goes to the outside and writes the journal; a `Replayer` answers from the journal.
 Drivers and procedures cannot tell which they have.
@@ -35,9 +35,10 @@ class TimeLost(BaseException):
 
 
 class Tape(Protocol):
-    """Also a driver's `Clock`. The time is that of the last entry, so reading it costs none.
+    """A run's interface to the ports, the clock and the operator.
 
-    Any call that takes time may raise `Stopped` or `TimeLost`.
+    It is also a driver's `Clock`. The time is that of the last entry, so reading it costs none. Any
+    call that takes time may raise `Stopped` or `TimeLost`.
     """
 
     def now(self) -> float: ...

@@ -1,4 +1,4 @@
-"""Puts finished English text into another language, by gettext catalogues."""
+"""Translates finished English text into another language, with gettext catalogues."""
 
 from labctl.languages.catalogue import ENGLISH, languages
 from labctl.languages.translator import Translator

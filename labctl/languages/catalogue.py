@@ -40,7 +40,7 @@ class Catalogue:
             self._by_initial.setdefault(pattern.literals[0][:1], []).append(pattern)
 
     def candidates(self, text: str) -> Iterable[Pattern]:
-        """Those that begin and end as the text does, the most particular first."""
+        """The patterns that begin and end as the text does, the most specific first."""
         return (
             pattern
             for initial in (text[:1], "")

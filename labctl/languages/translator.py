@@ -1,4 +1,4 @@
-"""Matches finished English text against a catalogue's messages.
+"""Translates finished English text by matching it against a catalogue's messages.
 
 Results are stored as sentences with their figures in them, so there is no call to gettext at the
 place where they are worded. A placeholder's name says what it may stand for (docs/languages.md),
@@ -29,16 +29,20 @@ _PROSE = re.compile(r"(?<!\S)[A-Za-z][a-z]{2,}(?![^\s,.])|\. [A-Z]")
 
 
 class _Found(NamedTuple):
-    """`english` holds the sentences that `text` has untranslated."""
+    """A translated text.
+
+    `english` holds the sentences that `text` has untranslated.
+    """
 
     text: str
     english: tuple[str, ...] = ()
 
 
 class Translator:
-    """Call it with a text. `untranslated` gathers the sentences that it left in English.
+    """Translates a text when called with it.
 
-    `names` are users' words that may stand inside a sentence, such as the markings of weights.
+    `untranslated` gathers the sentences that it left in English. `names` are users' words that may
+    stand inside a sentence, such as the markings of weights.
     """
 
     def __init__(self, language: str, names: Iterable[str] = ()) -> None:

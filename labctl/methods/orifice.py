@@ -1,4 +1,4 @@
-"""The orifice in a plan: the nominal one behind the gauge's scale, and the rim as it really is."""
+"""The gauge's orifice: the nominal one, which converts grams to mm, and the measured rim."""
 
 import json
 import math
@@ -77,7 +77,7 @@ class Orifice:
         )
 
     def rim_diameter(self, rim: MeasuredRim | None) -> Input:
-        """As measured, or else anywhere within the maker's tolerance."""
+        """The rim's diameter as measured, or else anywhere within the maker's tolerance."""
         gauge = self.gauge
         if rim is None:
             return rectangular(gauge.diameter_mm, gauge.diameter_tolerance_mm, unit="mm")

@@ -1,4 +1,4 @@
-"""The columns of numbers that the calculations take: checks, and work on long ones."""
+"""Helpers for arrays of numbers: checks of input, and work on long arrays."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple

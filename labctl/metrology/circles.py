@@ -1,4 +1,4 @@
-"""The circle from which the squared distances of the points sum to the least."""
+"""Fits a circle to points by least squares."""
 
 import math
 from dataclasses import dataclass

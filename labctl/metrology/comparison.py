@@ -1,4 +1,4 @@
-"""A comparison between laboratories, after Cox (2002) and the report of EURAMET.M.M-S7."""
+"""Evaluates a comparison between laboratories, after Cox (2002) and EURAMET.M.M-S7's report."""
 
 import math
 from collections import Counter

@@ -1,4 +1,4 @@
-"""The two formulas that a user of a curve is given: E(R) and u(R) (Becerra and others, 2011)."""
+"""Makes the formulas E(R) and u(R) for the user of an error curve (Becerra and others, 2011)."""
 
 from dataclasses import dataclass
 

@@ -8,7 +8,10 @@ RuleName = Literal["simple", "guard-band", "four-outcomes"]
 
 
 class Outcome(Enum):
-    """From best to worst. A point without a value or without a U is not judged."""
+    """The outcome of a conformity decision, listed from best to worst.
+
+    A point without a value or without a U is not judged.
+    """
 
     PASS = "pass"
     CONDITIONAL_PASS = "conditional pass"
@@ -18,7 +21,10 @@ class Outcome(Enum):
 
 
 class DecisionRule(NamedTuple):
-    """It works in decimals, so that a reader can repeat a decision from the figures as printed."""
+    """A rule that decides conformity.
+
+    It works in decimals, so that a reader can repeat a decision from the figures as printed.
+    """
 
     name: RuleName
     guard_factor: float = 1.0

@@ -1,4 +1,4 @@
-"""One formula for the uncertainty over a range: a line that is nowhere below the points."""
+"""Fits one formula for the uncertainty over a range: a line that is nowhere below the points."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The standards behind a calibration, as they stood on its day."""
+"""The weights and instruments of a calibration, with their certified values on its day."""
 
 import datetime
 import math

@@ -1,4 +1,4 @@
-"""From calibration points to the error, and its uncertainty, at any reading."""
+"""Fits or interpolates calibration points, to give the error and its uncertainty at any reading."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -40,7 +40,10 @@ class CurvePoint(NamedTuple):
 
 
 class Formulas(NamedTuple):
-    """`stray` is the largest fraction by which the formula for u misses the calculated u."""
+    """The formulas for the error and for its u.
+
+    `stray` is the largest fraction by which the formula for u misses the calculated u.
+    """
 
     error: Formula
     u: Formula

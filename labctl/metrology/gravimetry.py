@@ -1,4 +1,4 @@
-"""Water measured by weighing: its volume, its flow, and what a balance sees besides."""
+"""Gravimetry: the volume, depth and flow of weighed water, and a balance's drift and noise."""
 
 import math
 import statistics

@@ -1,4 +1,6 @@
-"""Small weights in place of rain: budgets of type B, unless the gauge is seen to scatter more.
+"""Uncertainty models of the increments method, which uses small weights in place of rain.
+
+The budgets are of type B, unless the gauge is seen to scatter more.
 
 After DWD's first example in WMO's "Calibration of Precipitation Instruments", part 3.
 """
@@ -17,9 +19,10 @@ _SECONDS_IN_AN_HOUR = 3600.0
 
 @dataclass(frozen=True)
 class IncrementTest:
-    """What is known of the gauge beforehand. Repeatability and temperature are half-widths.
+    """What is known of the gauge before an increments test.
 
-    `scatter` is that of one reading, rounding aside. It counts where it exceeds the repeatability.
+    Repeatability and temperature are half-widths. `scatter` is that of one reading, rounding aside.
+    It counts where it exceeds the repeatability.
     """
 
     g_per_mm: float

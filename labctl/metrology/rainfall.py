@@ -1,4 +1,4 @@
-"""The depth of rain that presses on a gauge as a given mass of weights does.
+"""Converts a mass of weights to the depth of rain that loads a gauge equally.
 
 After Simões and others, Acta IMEKO 13(1), 2024, in one model, so that the buoyancy coefficient and
 the depth share one water density.

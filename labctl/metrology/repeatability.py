@@ -1,4 +1,4 @@
-"""The scatter of one placing at each load: pooled, unless it depends on the load."""
+"""Computes the repeatability at each load. It is pooled, unless it depends on the load."""
 
 import math
 import statistics
@@ -19,7 +19,10 @@ class Scatter(NamedTuple):
 
 @dataclass(frozen=True)
 class Repeatability:
-    """`own` holds the loads that were placed more than once."""
+    """The scatter at each load, and pooled over all loads.
+
+    `own` holds the loads that were placed more than once.
+    """
 
     own: Mapping[float, Scatter]
     pooled: Scatter | None

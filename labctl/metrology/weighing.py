@@ -14,7 +14,7 @@ _REFERENCE_TERMS = ("weights", "drift", "buoyancy", "convection")
 
 @dataclass(frozen=True)
 class LoadTest:
-    """What is known at one load; None stands for a test that was not made.
+    """The data of the tests at one load; None stands for a test that was not made.
 
     `eccentricity` is the largest difference from the centre over the load that showed it, and
     `reversibility_g` the falling error less the rising one.

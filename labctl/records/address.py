@@ -1,4 +1,4 @@
-"""Where a database is: a file, or a PostgreSQL URL whose password is never shown."""
+"""Parses a database's address: a file, or a PostgreSQL URL whose password is never shown."""
 
 import re
 from dataclasses import dataclass, field
@@ -18,7 +18,10 @@ _PLACE = re.compile(rf"{_HOST}(?:,{_HOST})*(?:/[^/?:]*)?(?:\?\w+=[^&]*(?:&\w+=[^
 
 @dataclass(frozen=True)
 class Server:
-    """`url` has no password. Without one here, libpq looks in PGPASSWORD and its password file."""
+    """The address of a PostgreSQL database.
+
+    `url` has no password. Without one here, libpq looks in PGPASSWORD and its password file.
+    """
 
     url: str
     password: str = field(default="", repr=False, compare=False)

@@ -1,4 +1,4 @@
-"""What the two kinds of database share: recognising one, migrating it, and transactions on it."""
+"""The base class for SQLite and PostgreSQL: recognising a database, migrations and transactions."""
 
 import threading
 from abc import ABC, abstractmethod
@@ -20,7 +20,7 @@ class ServerLost(StorageError):
 
 
 class NotOurs(InputError):
-    """The file or database is not labctl's, or is past recognising."""
+    """The file or database is not labctl's, or is too damaged to be recognised."""
 
 
 def _known_revisions() -> list[str]:
@@ -29,7 +29,7 @@ def _known_revisions() -> list[str]:
 
 
 class Database(ABC):
-    """Checked and migrated at first use. Its `str` is fit for any message."""
+    """A labctl database, checked and migrated at first use. Its `str` is safe in any message."""
 
     def __init__(self, location: Location | None, engine: Engine) -> None:
         self.location = location

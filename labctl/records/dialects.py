@@ -1,4 +1,4 @@
-"""The two places where SQLite and PostgreSQL must be told different things to do the same."""
+"""The two SQL constructs that differ between SQLite and PostgreSQL: text, and sorting by time."""
 
 import re
 from typing import Any
@@ -14,7 +14,10 @@ _ESCAPED = re.compile(f"{_ESCAPE}([01])")
 
 
 class _TextWithZeros(TypeDecorator[str]):
-    """PostgreSQL's text cannot hold U+0000, which an instrument's serial number may."""
+    """A text column that can hold U+0000.
+
+    PostgreSQL's text cannot hold it, but an instrument's serial number may contain it.
+    """
 
     impl = Text
     cache_ok = True

@@ -1,4 +1,4 @@
-"""A journal's entries and the hash chain that binds them. This is a stored format."""
+"""The entries of a journal, and their hash chain. This is a stored format."""
 
 import hashlib
 import json
@@ -10,7 +10,7 @@ PUMP_ALARM = "THE PUMP MAY STILL BE RUNNING. Switch it off by hand."
 
 
 class Kind(StrEnum):
-    """What an entry holds, as `channel: data`."""
+    """The kind of a journal entry. What each kind holds is noted as `channel: data`."""
 
     # What the run could not compute for itself.
     HEADER = "header"  # plan, bench, equipment and seeds

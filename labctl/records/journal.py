@@ -18,7 +18,10 @@ _ENTRIES_AT_ONCE = 20_000
 
 
 class Journal:
-    """Entries wait in memory until `commit`, which keeps them if it fails."""
+    """Appends entries to one session's journal.
+
+    Entries wait in memory until `commit`, and stay there if it fails.
+    """
 
     def __init__(self, database: Database, session: str, last: Entry | None = None) -> None:
         self.session = session
@@ -51,7 +54,7 @@ class Journal:
 
 
 class NoJournal(Journal):
-    """Keeps nothing: for looking at instruments outside any session."""
+    """A journal that stores nothing, for reading instruments outside any session."""
 
     def __init__(self) -> None:
         super().__init__(FileDatabase(None), "")

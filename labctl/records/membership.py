@@ -1,4 +1,4 @@
-"""The laboratory that a bench's database belongs to, from its first sync on."""
+"""Records which laboratory's server a bench's database belongs to, from its first sync on."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -13,7 +13,10 @@ from labctl.records.schema import laboratory
 
 @dataclass(frozen=True)
 class Membership:
-    """`synced` is when a sync last went through to its end."""
+    """The server that a bench has joined.
+
+    `synced` is when a sync last went through to its end.
+    """
 
     server: Server
     synced: datetime | None

@@ -45,7 +45,10 @@ logging.getLogger("psycopg").addHandler(logging.NullHandler())
 
 
 class ServerDatabase(Database):
-    """An empty database gets its tables at first use."""
+    """A database on a PostgreSQL server.
+
+    An empty database gets its tables at first use.
+    """
 
     def __init__(self, server: Server) -> None:
         self._server = server

@@ -36,7 +36,10 @@ NEWEST_FIRST = (
 
 @dataclass(frozen=True)
 class Session:
-    """`status` is running, interrupted, aborted or complete; `seal` is the journal's last hash."""
+    """A stored session: one calibration of one gauge.
+
+    `status` is running, interrupted, aborted or complete; `seal` is the journal's last hash.
+    """
 
     name: str
     procedure: str
@@ -186,7 +189,7 @@ class Records:
     def newest(
         self, *conditions: ColumnElement[bool], limit: int | None = None, offset: int = 0
     ) -> list[Session]:
-        """Those that meet conditions on the table `sessions`, newest first."""
+        """The sessions that meet conditions on the table `sessions`, newest first."""
         query = select(schema.sessions).where(*conditions).order_by(*NEWEST_FIRST)
         with self.database.reading() as connection:
             found = connection.execute(query.limit(limit).offset(offset or None))

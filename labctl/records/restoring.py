@@ -1,4 +1,4 @@
-"""Putting a backup in a database's place, and keeping what was there."""
+"""Restores a database from a backup, and keeps the database that it replaces."""
 
 import sqlite3
 from contextlib import closing, suppress
@@ -39,7 +39,10 @@ class Lacking:
 
 @dataclass(frozen=True)
 class Restored:
-    """`kept` is where the replaced database is now. `lacking` is None if it cannot be read."""
+    """The result of restoring a backup.
+
+    `kept` is where the replaced database is now. `lacking` is None if it cannot be read.
+    """
 
     kept: Path | None
     lacking: Lacking | None

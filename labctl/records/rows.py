@@ -1,4 +1,4 @@
-"""The rows of the plain tables, each drawn from a journal entry and from nothing else."""
+"""Derives the rows of the plain tables from journal entries, and from nothing else."""
 
 import json
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ Row = dict[str, Any]
 
 @dataclass
 class Drawn:
-    """The rows that a journal, or a stretch of one, implies."""
+    """The table rows that are derived from a journal, or from a part of one."""
 
     name: str
     session: Row = field(default_factory=dict)

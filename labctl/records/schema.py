@@ -1,4 +1,4 @@
-"""Every table. Any change here needs a migration."""
+"""The database schema: every table. Any change here needs a migration."""
 
 from sqlalchemy import (
     Boolean,

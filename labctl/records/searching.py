@@ -1,4 +1,4 @@
-"""Lists of sessions, gauges and customers that the database searches and pages itself."""
+"""Searches sessions, gauges and customers. The database does the searching and paging."""
 
 import re
 from collections.abc import Sequence
@@ -68,7 +68,7 @@ def running(records: Records) -> list[Session]:
 def find_sessions(
     records: Records, search: str = "", *conditions: ColumnElement[bool], page: int, size: int
 ) -> Found[Session]:
-    """Those that hold every word, newest first."""
+    """The sessions that contain every word of the search, newest first."""
     alive = [session.name for session in running(records)]
     is_dead = (_c.status == "running") & _c.session.not_in(alive)
     text = joined(

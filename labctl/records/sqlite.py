@@ -36,10 +36,11 @@ class _Damaged(StorageError):
 
 
 class FileDatabase(Database):
-    """Only writing creates the file. With None for a path the database is in memory.
+    """A database in a SQLite file.
 
-    A read-only file is never changed, and nothing is put beside it. Where SQLite could not read it
-    without writing, as for a migration, a private copy is read in its place.
+    Only writing creates the file. With None for a path the database is in memory. A read-only file
+    is never changed, and nothing is put beside it. Where SQLite could not read it without writing,
+    as for a migration, a private copy is read in its place.
     """
 
     def __init__(self, path: Path | None, *, read_only: bool = False) -> None:

@@ -1,4 +1,4 @@
-"""A SQLite database as files: itself, and the write-ahead log with its latest changes."""
+"""Helpers for a SQLite database's files: the main file and its write-ahead log (WAL)."""
 
 import os
 import shutil
@@ -44,7 +44,7 @@ def copy_rights(original: Path, copy: Path) -> None:
 
 
 def file_uri(path: Path) -> str:
-    """As SQLite takes it. It refuses `Path.as_uri` of a Windows share, which names a host."""
+    """The path as a URI for SQLite, which refuses the host in `Path.as_uri` of a Windows share."""
     text = path.absolute().as_posix()
     return "file://" + quote(os.fsencode(text if text.startswith("/") else f"/{text}"), safe="/:")
 

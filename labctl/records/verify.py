@@ -1,4 +1,4 @@
-"""Checks that a journal's chain is whole and that the plain tables say what it says."""
+"""Verifies a journal's hash chain, and that the plain tables agree with the journal."""
 
 from collections.abc import Iterable, Iterator
 
@@ -13,7 +13,7 @@ _TABLES = (schema.sessions, schema.journal, schema.readings, schema.results)
 
 
 class BrokenChain(Exception):
-    """The message says at which entry."""
+    """A journal's hash chain is broken. The message says at which entry."""
 
 
 def verify(records: Records, session: str | None = None) -> list[str]:

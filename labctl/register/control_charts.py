@@ -1,4 +1,4 @@
-"""The checks of each standard over the sessions, and whether it drifts towards its limit."""
+"""Control charts: each standard's checks over the sessions, and any drift towards its limit."""
 
 import math
 from collections import defaultdict
@@ -23,7 +23,10 @@ _SURE = 0.99
 
 @dataclass(frozen=True)
 class ControlChart:
-    """One standard at one load, oldest check first. Only those from `since` on are judged."""
+    """The checks of one standard at one load, oldest first.
+
+    Only those from `since` on are judged.
+    """
 
     id: str
     nominal_g: float

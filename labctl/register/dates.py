@@ -1,4 +1,4 @@
-"""Dates in a table, as people and spreadsheets write them."""
+"""Parses the dates in a table, as people and spreadsheets write them."""
 
 import datetime
 import re

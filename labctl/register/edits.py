@@ -1,4 +1,7 @@
-"""The ways in which the register is edited. Entries are plain data, with the keys of its file."""
+"""The edits of the register: merge, calibrate, change and withdraw.
+
+Entries are plain data, with the keys of the register's file.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -12,7 +15,7 @@ Entry = dict[str, Any]
 
 
 def merging(entries: Sequence[Entry], source: str = "") -> Edit:
-    """Add what is new, and replace what an entry gives anew. What it leaves out stays."""
+    """An edit that adds new items and updates known ones. Keys that an entry omits are kept."""
 
     def edit(register: Mapping[str, Item]) -> Iterator[Item]:
         for entry in entries:

@@ -1,4 +1,4 @@
-"""Register entries from a TOML file, or from a table with a row for each line of a certificate."""
+"""Reads register entries from a TOML file, or from a table with a row for each certificate line."""
 
 import math
 from collections import Counter
@@ -27,7 +27,7 @@ _OF_CALIBRATION = ("issuer", "date", "due")
 
 
 class _Listed(Frozen):
-    """An entry is checked whole only once it is merged with what is registered."""
+    """An entry as a file lists it. It is fully checked only after merging with the register."""
 
     model_config = ConfigDict(extra="allow")
 

@@ -24,7 +24,10 @@ _PLAUSIBLE_SHARE, _PLAUSIBLE_G = 1e-3, 0.002
 
 
 class Calibration(Frozen):
-    """A weight's certificate gives `conventional_g` and `U_g`, an instrument's `corrections`."""
+    """One calibration of a piece of equipment.
+
+    A weight's certificate gives `conventional_g` and `U_g`, an instrument's `corrections`.
+    """
 
     certificate: Name
     issuer: Name
@@ -52,7 +55,10 @@ class Calibration(Frozen):
 
 
 class Item(Frozen):
-    """A `retired` item is never due, and holds no calibration for a run."""
+    """A weight or an instrument in the register.
+
+    A `retired` item is never due, and holds no calibration for a run.
+    """
 
     id: Name
     kind: Kind
@@ -129,7 +135,7 @@ def _twice(values: Iterable[Hashable]) -> Hashable:
 
 
 class Difference(NamedTuple):
-    """None stands for a value that is not there."""
+    """One changed value of an item. None stands for a value that is not there."""
 
     what: str
     old: str | None

@@ -1,4 +1,4 @@
-"""The register as tables."""
+"""Formats the equipment register as tables."""
 
 import datetime
 from collections.abc import Iterable, Sequence

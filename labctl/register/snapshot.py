@@ -1,4 +1,4 @@
-"""The registered values that hold on a run's day."""
+"""Looks up the registered values of weights and instruments that are valid on a run's day."""
 
 import datetime
 

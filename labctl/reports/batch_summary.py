@@ -1,4 +1,4 @@
-"""A batch at a glance: a row for each station."""
+"""Builds the summary table of a batch, with a row for each station."""
 
 from collections.abc import Mapping
 

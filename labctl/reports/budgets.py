@@ -1,4 +1,4 @@
-"""Any budget as tables, sentences and a plot."""
+"""Presents an uncertainty budget as tables, sentences and a plot."""
 
 import math
 from itertools import pairwise

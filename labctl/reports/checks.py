@@ -1,4 +1,4 @@
-"""The checks of the bench, as every front shows them."""
+"""Presents the checks of the bench as a table, sentences or JSON."""
 
 from labctl.results import Cell, Column, Result, Table
 
@@ -26,7 +26,7 @@ def checks_summary(result: Result) -> str:
 
 
 def checks_json(result: Result) -> dict[str, object]:
-    """Those not made stand apart, so that `passed` is always true or false."""
+    """The checks for `--json`. Those not made are listed apart, so `passed` is never null."""
     return {
         "checks": [check.model_dump() for check in result.checks if check.passed is not None],
         "not_checked": [

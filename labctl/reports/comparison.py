@@ -1,4 +1,4 @@
-"""A comparison, as its table of degrees of equivalence and their plot."""
+"""Presents a comparison between laboratories: a table and a plot of degrees of equivalence."""
 
 from collections.abc import Iterator
 

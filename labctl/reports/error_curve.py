@@ -1,4 +1,4 @@
-"""An error curve, as tables, its two formulas and a plot."""
+"""Presents an error curve as tables, its two formulas and a plot."""
 
 import math
 from collections.abc import Iterator

@@ -28,7 +28,10 @@ _CHARACTERS_PER_INCH = 15
 
 
 class _TickLabels(ScalarFormatter):
-    """Matplotlib's own way to a decimal comma sets the locale of the whole process."""
+    """Formats tick labels with the chosen decimal mark.
+
+    Matplotlib's own way to a decimal comma sets the locale of the whole process.
+    """
 
     def __init__(self, decimal_mark: str) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""A result as CSV tables and plots."""
+"""Writes a result to a folder, as CSV tables and plots."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""One gauge's calibrations over the years."""
+"""Presents one gauge's calibrations over the years, as a table and plots."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -17,7 +17,10 @@ _SECONDS_A_YEAR = 365.25 * 86400
 
 @dataclass(frozen=True)
 class GaugeHistory:
-    """One procedure's results. `figure` has the latest curves, `trend` one point through time."""
+    """One gauge's results from one procedure.
+
+    `figure` has the latest curves, `trend` one point through time.
+    """
 
     procedure: str
     simulated: bool

@@ -1,4 +1,4 @@
-"""The records as tables: sessions, a session's readings, and the bytes behind a reading."""
+"""Builds tables of sessions, of a session's readings, and of the bytes behind a reading."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence

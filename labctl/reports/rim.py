@@ -1,4 +1,4 @@
-"""A rim's diameter, as tables and a plot of its form."""
+"""Presents a rim's diameter as tables and a plot of its form."""
 
 import math
 

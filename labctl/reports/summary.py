@@ -1,4 +1,4 @@
-"""What a calculation has to show, whichever front shows it."""
+"""`Summary`: the output of a calculation, in one form for terminal and console."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -10,7 +10,10 @@ MOST_POINTS_PLOTTED = 4000
 
 
 class Summary(NamedTuple):
-    """`statements` follow the tables; `values` is what `--json` prints."""
+    """The tables, sentences and plot of a calculation.
+
+    `statements` follow the tables; `values` is what `--json` prints.
+    """
 
     tables: tuple[Table, ...]
     statements: tuple[str, ...]

@@ -1,4 +1,4 @@
-"""A table's cells as they are stated, and as a CSV file."""
+"""Rounds and formats a table's cells, and writes a table as a CSV file."""
 
 import csv
 import re

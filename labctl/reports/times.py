@@ -1,4 +1,4 @@
-"""Times and quantities in the words that terminal and console use."""
+"""Formats times and quantities as text, for terminal and console."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""One stretch of acquisition, the same whether it is run, resumed or replayed."""
+"""Connects the instruments and calls a procedure's `acquire`, alike in a run, resume or replay."""
 
 from collections import Counter
 from dataclasses import replace
@@ -25,9 +25,10 @@ _MOST_RECOVERIES_A_STEP = 3
 
 
 class Acquisition:
-    """Connects on entering, which gives `setup` and `outline`, and lets go of the ports after.
+    """One pass of a procedure's `acquire`, as a context manager.
 
-    `failure` is the error that ended `carry_out`, if one did.
+    Entering connects the instruments, which gives `setup` and `outline`. Leaving releases the
+    ports. `failure` is the error that ended `carry_out`, if one did.
     """
 
     def __init__(self, tape: Tape, history: History) -> None:

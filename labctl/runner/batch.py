@@ -19,7 +19,10 @@ BatchListener = Callable[[str, float, Event], None]
 
 @dataclass(frozen=True)
 class Outcome:
-    """`session` is None for a station that could not start."""
+    """How one station's run ended.
+
+    `session` is None for a station that could not start.
+    """
 
     session: str | None
     status: str
@@ -28,7 +31,10 @@ class Outcome:
 
 @dataclass
 class Batch:
-    """`bench_s` runs from connecting to the last station's end."""
+    """The sessions that ran together, with their outcomes.
+
+    `bench_s` runs from connecting to the last station's end.
+    """
 
     name: str
     outcomes: dict[str, Outcome]

@@ -1,4 +1,4 @@
-"""From `--stations` and its like to a request for each station."""
+"""Turns `--stations` and related options into a request for each station."""
 
 import secrets
 from collections.abc import Mapping, Sequence

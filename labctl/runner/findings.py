@@ -20,7 +20,10 @@ _PRESENTATION = frozenset({"decimals", "on_certificate"})
 
 
 class Comparison(NamedTuple):
-    """`notes` say what could not be compared, or what is new."""
+    """The result of comparing two results.
+
+    `notes` say what could not be compared, or what is new.
+    """
 
     difference: str | None
     notes: tuple[str, ...] = ()

@@ -1,4 +1,4 @@
-"""What a run will take, said before it starts."""
+"""Forecasts how long a run will take and what it needs, before it starts."""
 
 from collections.abc import Collection
 from itertools import groupby

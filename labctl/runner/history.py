@@ -1,4 +1,4 @@
-"""What a journal says of its session: how it was set up, and how far it got."""
+"""Reads a session's history from its journal: how it was set up, and how far it got."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -89,9 +89,10 @@ _KINDS = (
 
 @dataclass
 class History:
-    """`readings` are the observation entries that count: none from an abandoned step.
+    """A session's set-up and progress, as read from its journal.
 
-    `gaps_s` are the lengths of the PC's sleeps and stalls.
+    `readings` are the observation entries that count: none from an abandoned step. `gaps_s` are the
+    lengths of the PC's sleeps and stalls.
     """
 
     header: Header

@@ -1,4 +1,4 @@
-"""Tells this installation from any other, whatever their version numbers say."""
+"""Computes a fingerprint of this installation, which tells apart builds of the same version."""
 
 import hashlib
 import platform

@@ -1,4 +1,4 @@
-"""One operator for several stations: their questions in one queue, with like ones gathered."""
+"""Queues the questions of several stations for one operator, and groups similar questions."""
 
 import math
 import threading
@@ -27,10 +27,12 @@ _COMMON_FIELDS = {"temperature_c", "humidity_percent", "pressure_hpa", "water_c"
 
 
 class PromptQueue:
-    """Stations' threads call `hear`. One other calls `attend`, which alone speaks to anyone.
+    """The queue of the stations' questions for the operator.
 
-    `visit` holds the questions that are put to the operator as prompt `number`, by station. None
-    joins it later, or a key would answer for a station that the operator has not been told of.
+    Stations' threads call `hear`. One other thread calls `attend`, and only that sends anything
+    out. `visit` holds the questions that are put to the operator as prompt `number`, by station. No
+    question is added to it later. Otherwise a key press could answer for a station that the
+    operator has not been told of.
     """
 
     def __init__(self, inboxes: Mapping[str, Inbox], tell: Callable[[Event], None]) -> None:

@@ -35,10 +35,11 @@ _FINDINGS = "the same figures and checks. Sentences are not compared"
 
 @dataclass(frozen=True)
 class Replay:
-    """`result` is computed afresh; an unfinished session has none.
+    """The result of replaying a session.
 
-    `difference` names the first reading or finding that differs, or how the code failed.
-    `wire_difference` says why the readings could not be taken from the bytes again.
+    `result` is computed afresh; an unfinished session has none. `difference` names the first
+    reading or finding that differs, or how the code failed. `wire_difference` says why the readings
+    could not be taken from the bytes again.
     """
 
     difference: str | None = None

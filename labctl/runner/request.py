@@ -1,4 +1,4 @@
-"""What to run, and reading that from the user's files."""
+"""`Request`: what to run. Also loads its plan, scenario and bench from the user's files."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,7 +15,10 @@ from labctl.simulation import Scenario
 
 @dataclass(frozen=True)
 class Simulation:
-    """`speed` is in times real time; None means no waiting at all."""
+    """The options of a simulated run.
+
+    `speed` is in times real time; None means no waiting at all.
+    """
 
     scenario: Scenario = field(default_factory=Scenario)
     seed: int | None = None
@@ -24,8 +27,9 @@ class Simulation:
 
 @dataclass(frozen=True)
 class Request:
-    """Without a plan, the procedure's default; without settings, the simulated scenario's bench.
+    """A request to run a procedure.
 
+    Without a plan, the procedure's default; without settings, the simulated scenario's bench.
     `reason` says why the run may go ahead although equipment is overdue or not the registered one.
     """
 

@@ -120,7 +120,7 @@ def run(
 
 
 def sessions_by_station(records: Records, name: str) -> dict[str, Session]:
-    """Those of the batch with this name; or the one session, whose station then has no name."""
+    """The sessions of the batch with this name, or the one session under an empty station name."""
     return {each.station: each for each in records.batch(name)} or {OPERATOR: records.load(name)}
 
 

@@ -1,4 +1,4 @@
-"""One segment of a session, a run or a resume, from connecting to its last entry."""
+"""Carries out one segment of a session (a run or a resume), from connecting to its last entry."""
 
 import threading
 import traceback
@@ -46,7 +46,10 @@ _EVALUATING = threading.Lock()
 
 @dataclass
 class LiveSegment:
-    """`reason` is why it may go ahead with unfit equipment. The caller claims the session."""
+    """A run or a resume that is being carried out and recorded.
+
+    `reason` is why it may go ahead with unfit equipment. The caller claims the session.
+    """
 
     records: Records
     journal: Journal

@@ -1,4 +1,4 @@
-"""Ctrl-C and the like become a request to stop, so that a run ends in good order."""
+"""Turns Ctrl-C and other signals into a request to stop, so that a run ends cleanly."""
 
 import signal
 import threading
@@ -23,7 +23,10 @@ _CLOSING_REASONS = {
 
 @contextmanager
 def stopping_on_signals(inbox: Inbox) -> Iterator[None]:
-    """Only the main thread may handle signals; elsewhere, that falls to whoever owns it."""
+    """Turn signals into a stop request. Does nothing outside the main thread.
+
+    Only the main thread may handle signals, so its owner must then do so.
+    """
     if threading.current_thread() is not threading.main_thread():
         yield
         return

@@ -1,4 +1,4 @@
-"""Which standards a run relies on, and what speaks against relying on them."""
+"""Finds the standards that a run uses, and objections to them, such as an overdue calibration."""
 
 import datetime
 from collections import Counter

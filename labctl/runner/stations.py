@@ -1,4 +1,4 @@
-"""The stations of a batch at work: a thread for each, their shared ports, and the operator."""
+"""Runs the stations of a batch: a thread for each, with shared ports and one operator."""
 
 import logging
 import threading
@@ -33,7 +33,10 @@ _ASK_AGAIN_S = 180.0
 
 
 class Stations:
-    """Several reach the operator through one queue. A single run has the operator to itself."""
+    """The stations of a batch while they run.
+
+    Several stations reach the operator through one queue. A single run does so directly.
+    """
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""Stopping a run of another process, by a note beside its database that the run looks for."""
+"""Stops a run of another process, through a file beside the database that the run watches for."""
 
 import threading
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Where a session runs: on the real bench, which serves one run at a time, or a simulated one."""
+"""Gives a session the real bench or a simulated one. The real bench serves one run at a time."""
 
 import hashlib
 import tempfile
@@ -42,7 +42,10 @@ def surroundings_for(
 
 
 class RealSurroundings:
-    """`addresses` are tried before the bench file's, since a port's name can change."""
+    """The ports and the clock of the real bench.
+
+    `addresses` are tried before the bench file's, since a port's name can change.
+    """
 
     longest_wait_s = LONGEST_WAIT_S
 

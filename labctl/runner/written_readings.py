@@ -1,4 +1,4 @@
-"""A procedure's evaluation for readings that were written down by hand."""
+"""Evaluates a table of readings that were written down by hand, with a procedure's `evaluate`."""
 
 from pathlib import Path
 from typing import Any

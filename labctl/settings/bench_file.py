@@ -54,7 +54,10 @@ class Capability(Frozen):
 
 
 class Laboratory(Frozen):
-    """`country` is its ISO 3166 code, `logo` a file, and `prefix` starts certificates' numbers."""
+    """The laboratory, as its certificates name it.
+
+    `country` is its ISO 3166 code, `logo` a file, and `prefix` starts certificates' numbers.
+    """
 
     name: str = ""
     address: str = ""
@@ -82,9 +85,10 @@ class Laboratory(Frozen):
 
 
 class _Bench(Frozen):
-    """`pressure` is a second ambient instrument, for a first that has no barometer.
+    """The keys that a bench file and one station's settings share.
 
-    `server` is the URL of the laboratory's database, to sync with after each session.
+    `pressure` is a second ambient instrument, for a first that has no barometer. `server` is the
+    URL of the laboratory's database, to sync with after each session.
     """
 
     name: str = "bench"
@@ -121,13 +125,16 @@ class _Bench(Frozen):
 
 
 class BenchSettings(_Bench):
-    """All that one gauge is calibrated with."""
+    """The settings of the bench for one gauge."""
 
     gauge: InstrumentSettings
 
 
 class Station(Frozen):
-    """The name goes into those of its sessions and their files."""
+    """One station: a gauge with its own balance and pump, if any.
+
+    Its name becomes part of the names of its sessions and their files.
+    """
 
     name: str = Field(pattern=r"^[A-Za-z0-9]{1,12}$", coerce_numbers_to_str=True)
     gauge: InstrumentSettings
@@ -136,7 +143,10 @@ class Station(Frozen):
 
 
 class BenchFile(_Bench):
-    """Stations share all that stands outside them, but for a gauge, balance or pump."""
+    """The contents of a bench file.
+
+    Stations share everything that is set outside them, except a gauge, balance or pump.
+    """
 
     stations: tuple[Station, ...] = Field((), max_length=64)
 

@@ -1,4 +1,4 @@
-"""Changing a TOML file that people edit too: its comments stay, and so does another's edit."""
+"""Edits a TOML file and keeps its comments, without overwriting another person's edit."""
 
 import hashlib
 import os

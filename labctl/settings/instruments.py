@@ -1,4 +1,4 @@
-"""A bench file's instruments, checked against their drivers."""
+"""Loads a bench file, and checks its instruments' settings against their drivers."""
 
 import dataclasses
 from pathlib import Path

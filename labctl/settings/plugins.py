@@ -1,4 +1,4 @@
-"""Procedures and drivers are found through entry points, so a laboratory can add its own."""
+"""Finds procedures and drivers through entry points, so that a laboratory can add its own."""
 
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points

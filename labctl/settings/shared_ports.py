@@ -1,4 +1,4 @@
-"""Which ports the stations of a batch have in common, and whether they can."""
+"""Finds the ports that the stations of a batch share, and checks that they can be shared."""
 
 import os
 from collections import defaultdict

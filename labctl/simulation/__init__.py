@@ -1,4 +1,7 @@
-"""The simulators as ports, a clock and an operator. Nothing else in labctl may import them."""
+"""Connects the simulators to a run, as ports, a clock and an operator.
+
+Nothing else in labctl may import the simulators.
+"""
 
 from labctl.simulation.default_bench import declared_equipment, default_settings
 from labctl.simulation.random_benches import draw_scenario

@@ -1,4 +1,4 @@
-"""What the simulated operator sees and hears of a tipping bucket."""
+"""Lets the simulated operator watch a tipping bucket: which side is up, and when it tips."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -12,7 +12,10 @@ _REACTION_S = (0.2, 0.7)
 
 
 class BucketWatcher:
-    """`later(seconds, action)` is the operator's way of doing something in a while."""
+    """Watches a simulated tipping bucket for the operator.
+
+    `later(seconds, action)` schedules an action of the operator.
+    """
 
     def __init__(
         self,

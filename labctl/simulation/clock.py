@@ -1,4 +1,4 @@
-"""Virtual time, as fast as it can be computed or at a set speed."""
+"""Virtual clocks for simulations, which run as fast as possible or at a set speed."""
 
 import threading
 import time
@@ -15,7 +15,10 @@ _MOST_BEHIND_S = 0.25
 
 
 class VirtualClock:
-    """`speed` is in times real time, None for no waiting. Any thread may set it, or `post`."""
+    """The clock of a simulated bench.
+
+    `speed` is in times real time, None for no waiting. Any thread may set it, or `post`.
+    """
 
     def __init__(self, agenda: Agenda, speed: float | None) -> None:
         self.speed = speed
@@ -55,9 +58,10 @@ class VirtualClock:
 
 
 class SharedClock(VirtualClock):
-    """One time for several threads, of which only one ever runs: that whose wait ends first.
+    """One virtual clock for several threads.
 
-    So the system's scheduler has no say, and a batch repeats from its seed.
+    Only one thread runs at a time: the one whose wait ends first. So the system's scheduler has no
+    effect, and a batch can be repeated from its seed.
     """
 
     def __init__(self, agenda: Agenda, speed: float | None, names: Iterable[str]) -> None:

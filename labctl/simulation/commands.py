@@ -1,4 +1,4 @@
-"""A person's actions at a served bench, each typed as one line."""
+"""Carries out the one-line commands that a person types to act on a served simulated bench."""
 
 import math
 from collections.abc import Sequence

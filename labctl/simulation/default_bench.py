@@ -1,4 +1,4 @@
-"""What a laboratory would write down of the simulated bench: its bench file and certificates."""
+"""The default settings of the simulated bench: its bench file and its equipment's certificates."""
 
 import datetime
 

@@ -1,4 +1,4 @@
-"""What a person's hands do at the bench, and how long that takes."""
+"""Simulates the operator's manual work, such as moving weights, and the time that it takes."""
 
 import math
 from collections.abc import Sequence
@@ -42,7 +42,7 @@ def moving_s(before: Load, after: Load) -> float:
 
 
 def next_move(standing: Load, wanted: Load) -> Load | None:
-    """One weight nearer: first off with those not wanted, or in the wrong place; then on."""
+    """The load after moving one weight. Unwanted or misplaced weights come off first."""
     weights = dict(standing.weights)
     kept = wanted.weights if standing.position == wanted.position else {}
     if off := [marking for marking in weights if marking not in kept]:

@@ -25,10 +25,11 @@ class Move(NamedTuple):
 
 
 class Operator:
-    """`handling_s` is the time spent so far on reading prompts and on doing what they ask.
+    """The simulated operator.
 
-    One who is not `on_duty` moves no weight and answers nothing, but a chore still gets done
-    when somebody else confirms it.
+    `handling_s` is the time spent so far on reading prompts and on doing what they ask. One who is
+    not `on_duty` moves no weight and answers nothing, but a chore still gets done when somebody
+    else confirms it.
     """
 
     def __init__(self, laboratory: Laboratory, inbox: Inbox, weights: Sequence[Weight]) -> None:

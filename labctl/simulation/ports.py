@@ -1,4 +1,4 @@
-"""A simulated line as a driver's port."""
+"""Gives a driver a port that is connected to a simulated serial line."""
 
 from drivers.errors import PortError
 from drivers.ports import LineSettings
@@ -8,7 +8,10 @@ from simulators.wire.line import Line
 
 
 class SimulatedPort:
-    """Each character takes the time that it would at the line's baud rate."""
+    """A port on a simulated line.
+
+    Each character takes the time that it would at the line's baud rate.
+    """
 
     def __init__(
         self, name: str, line: Line, settings: LineSettings, agenda: Agenda, clock: VirtualClock

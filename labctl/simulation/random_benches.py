@@ -1,4 +1,4 @@
-"""Benches drawn at random, on which to count how often an interval holds the truth."""
+"""Draws random simulated benches, to count how often an interval covers the true value."""
 
 import datetime
 from collections.abc import Mapping, Sequence

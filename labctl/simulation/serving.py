@@ -1,4 +1,4 @@
-"""The simulated bench on real ports, with a person's actions read from a stream."""
+"""Serves the simulated bench on real ports, and reads a person's commands from a stream."""
 
 import socket
 import tempfile
@@ -32,7 +32,10 @@ _CHUNK = 4096
 
 
 class ServedBench:
-    """`benches` and `laboratories` go by station, which for a single bench has no name."""
+    """A simulated bench that is served on real ports.
+
+    `benches` and `laboratories` go by station, which for a single bench has no name.
+    """
 
     def __init__(
         self,

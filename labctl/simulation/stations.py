@@ -1,4 +1,4 @@
-"""A simulated batch: its stations on one clock, and one operator who goes from each to the next."""
+"""Simulates a batch: several stations on one clock, and one operator who visits each in turn."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
@@ -24,7 +24,7 @@ Attend = Callable[[float], tuple[int, Mapping[str, Prompted]]]
 
 
 class StationSeat(NamedTuple):
-    """What `SimulatedSurroundings` takes."""
+    """The arguments of `SimulatedSurroundings` for one station."""
 
     scenario: Scenario
     settings: BenchSettings
@@ -49,7 +49,7 @@ class _Station(SimulatedSurroundings):
 
 
 class _Note(Inbox):
-    """Where the operator's answer at one station goes, until all of a visit is done."""
+    """An inbox that holds back one station's answer until the operator's whole visit is done."""
 
     def __init__(self, take: Callable[[int, Answer], None]) -> None:
         super().__init__()
@@ -60,9 +60,10 @@ class _Note(Inbox):
 
 
 class SimulatedStations:
-    """Other threads may set `speed`, and `by_hand`, which leaves the questions to a person.
+    """The simulated benches of a batch.
 
-    Weights that a station asks for with no question go on meanwhile, as if by a second person.
+    Other threads may set `speed`, and `by_hand`, which leaves the questions to a person. Weights
+    that a station asks for with no question go on meanwhile, as if by a second person.
     """
 
     def __init__(

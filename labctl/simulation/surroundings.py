@@ -1,4 +1,4 @@
-"""The simulated bench as a run's surroundings, and the handles that tests and the trainer hold."""
+"""Runs a session on the simulated bench, with controls for tests and for training mode."""
 
 import math
 from collections import Counter
@@ -28,11 +28,12 @@ from simulators.scenario.mishaps import FaultKind, Incident, Role, Trouble
 
 
 class SimulatedSurroundings:
-    """Other threads may use `speed`, `by_hand`, `put`, `standing`, `trigger` and `flow_ml_min`.
+    """The ports, clock and operator of a simulated bench.
 
+    Other threads may use `speed`, `by_hand`, `put`, `standing`, `trigger` and `flow_ml_min`.
     `weights` are those at hand, if there are more than the bench file lists. A resumed session
-    gives the next `segment` and its `earlier` prompts, and finds the bench as those left it.
-    The stations of a batch have one `clock`, and `cables` that lead to what they share.
+    gives the next `segment` and its `earlier` prompts, and finds the bench as those left it. The
+    stations of a batch have one `clock`, and `cables` that lead to what they share.
     """
 
     def __init__(

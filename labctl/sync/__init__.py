@@ -1,4 +1,7 @@
-"""A bench and its laboratory's server: sessions and certificates go up, the register comes down."""
+"""Synchronises a bench with its laboratory's server.
+
+Sessions and certificates are uploaded, and the equipment register is downloaded.
+"""
 
 from labctl.sync.syncing import certifying, sync, sync_after_session
 

@@ -1,4 +1,4 @@
-"""Sending up the certificates that a bench issued before it joined, each with its own number."""
+"""Uploads the certificates that a bench issued before it joined. Each keeps its own number."""
 
 import json
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,4 @@
-"""The register: the laboratory's comes down, after taking in what only this bench knows.
+"""Syncs the equipment register: uploads what only this bench has, then downloads the server's.
 
 Items are compared by their histories. Neither side's rows are ever changed or removed.
 """

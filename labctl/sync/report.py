@@ -1,11 +1,11 @@
-"""What a sync did, filled in as it goes so that one which is cut off can still say."""
+"""The report of a sync. It is filled in step by step, so an interrupted sync has one too."""
 
 from dataclasses import dataclass, field
 
 
 @dataclass
 class Report:
-    """Sessions, certificates and items that went up; items that came down; what needs a person."""
+    """What a sync uploaded and downloaded, and the problems that a person must solve."""
 
     sessions: list[str] = field(default_factory=list)
     certificates: list[str] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""Sending journals up. Each arrives whole or not at all, and is only ever extended."""
+"""Uploads sessions' journals. Each arrives whole or not at all, and is only ever extended."""
 
 from sqlalchemy import Connection, select, text
 

@@ -1,4 +1,4 @@
-"""One sync from start to end. It keeps no list of what was sent: it asks the server each time."""
+"""Carries out one sync. It keeps no list of what was sent, but asks the server each time."""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence

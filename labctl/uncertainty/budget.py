@@ -1,4 +1,7 @@
-"""An evaluated uncertainty as plain data. None stands for an infinite or undefined number."""
+"""An evaluated uncertainty budget as plain data.
+
+None stands for an infinite or undefined number.
+"""
 
 from typing import Literal
 
@@ -36,10 +39,11 @@ class Histogram(Frozen):
 
 
 class MonteCarlo(Frozen):
-    """What JCGM 101 reports. `tolerance` is δ, and `validated` the verdict of its clause 8.
+    """The result of a Monte Carlo run, as JCGM 101 reports it.
 
-    δ is half a unit in the last of `digits` significant digits of u. `precision` is twice the
-    standard deviation of the least stable figure, or None if the run was too short to tell.
+    `tolerance` is δ, and `validated` the verdict of its clause 8. δ is half a unit in the last of
+    `digits` significant digits of u. `precision` is twice the standard deviation of the least
+    stable figure, or None if the run was too short to tell.
     """
 
     value: float | None
@@ -61,7 +65,7 @@ class MonteCarlo(Frozen):
 
 
 class Budget(Frozen):
-    """A measurand by the GUM, with its Monte Carlo check if one was run.
+    """A measurand's uncertainty budget by the GUM, with its Monte Carlo check if one was run.
 
     `dof` is ν_eff as Welch–Satterthwaite gives it; `k` is Student's t at its whole part, unless
     `distribution` says that one or two rectangular terms rule.

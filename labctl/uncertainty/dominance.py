@@ -1,4 +1,4 @@
-"""The coverage factor where one or two rectangular terms rule (EURAMET cg-18, Appendix B)."""
+"""The coverage factor where one or two rectangular terms dominate (EURAMET cg-18, Appendix B)."""
 
 import math
 from collections.abc import Collection

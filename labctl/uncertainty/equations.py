@@ -1,4 +1,4 @@
-"""Equations as people write them, parsed into steps of arithmetic. No text is ever run as code."""
+"""Parses users' equations into steps of arithmetic. No text is ever run as code."""
 
 import operator
 import re
@@ -95,7 +95,10 @@ def _tokens(text: str) -> Iterator[_Token]:
 
 
 class _Parser:
-    """Recursive descent with Python's precedence: −x**2 is −(x²), and a**b**c is a**(b**c)."""
+    """Parses one equation.
+
+    Recursive descent with Python's precedence: −x**2 is −(x²), and a**b**c is a**(b**c).
+    """
 
     def __init__(self, text: str) -> None:
         self._tokens = _tokens(text)

@@ -1,4 +1,4 @@
-"""Propagation of distributions, and the validation of the GUM against it (JCGM 101, 7 and 8)."""
+"""Monte Carlo propagation of distributions, and validation of the GUM by it (JCGM 101, 7 and 8)."""
 
 import math
 import sys
@@ -29,7 +29,10 @@ _SOBOL_POOLING = math.sqrt(3)
 
 @dataclass(frozen=True)
 class Settings:
-    """`trials` is None for an adaptive run."""
+    """The settings of a Monte Carlo run.
+
+    `trials` is None for an adaptive run.
+    """
 
     probability: float
     trials: int | None

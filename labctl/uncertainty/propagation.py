@@ -1,4 +1,4 @@
-"""From a model to its budget. NumPy, SciPy and GTC load on the first call."""
+"""Computes the uncertainty budget of a model. NumPy, SciPy and GTC load on the first call."""
 
 from collections.abc import Sequence
 

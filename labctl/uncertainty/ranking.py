@@ -1,4 +1,4 @@
-"""Exact ranks in the tails, and the histogram, without sorting the bulk of the trials."""
+"""Finds exact quantiles and the histogram of Monte Carlo trials, without sorting most of them."""
 
 import math
 from typing import NamedTuple
@@ -15,14 +15,17 @@ _PIECE = 2**14
 
 
 class Fences(NamedTuple):
-    """A guess at where the tails end. A wrong one costs time, and changes no result."""
+    """Estimated thresholds beyond which the two tails of the trials lie.
+
+    A wrong estimate costs time, but changes no result.
+    """
 
     low: float
     high: float
 
     @classmethod
     def around(cls, ordered: Array, share: float) -> "Fences":
-        """From the first trials, so that almost surely `share` of all lies beyond each fence."""
+        """Estimate from the first trials, so that almost surely `share` of all lies beyond each."""
         expected = share * len(ordered)
         rank = math.ceil(expected + _MARGIN_SIGMAS * math.sqrt(expected))
         if rank >= len(ordered) // 4 or ordered[rank] == ordered[-1 - rank]:

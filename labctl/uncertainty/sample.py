@@ -1,4 +1,4 @@
-"""The measurand's trials and their statistics (JCGM 101, 7.5 to 7.7 and 7.9)."""
+"""Collects Monte Carlo trials, and computes their statistics (JCGM 101, 7.5 to 7.7 and 7.9)."""
 
 import math
 from typing import NamedTuple

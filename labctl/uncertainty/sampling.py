@@ -13,11 +13,12 @@ from labctl.uncertainty.sources import Stream
 
 
 class InputSampler:
-    """Knows which streams a model needs, and what to make of them.
+    """Turns standard draws into trials of one model's inputs, and knows which streams it needs.
 
-    Given `sensitivities`, it draws every input from a normal stream, and turns those so that the
-    first points where the measurand changes fastest. Their joint distribution stays the same, but
-    Sobol points, which are most even along an axis, then find an interval with far fewer trials.
+    Given `sensitivities`, it draws every input from a normal stream. It rotates these streams so
+    that the first one points in the direction in which the measurand changes fastest. Their joint
+    distribution stays the same. But Sobol points, which are most even along an axis, then find an
+    interval with far fewer trials.
     """
 
     def __init__(

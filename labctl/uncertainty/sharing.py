@@ -1,4 +1,4 @@
-"""Lets models that run on the same draws do the arithmetic that they have in common only once."""
+"""Caches arithmetic on Monte Carlo draws, so that models with the same draws do it only once."""
 
 import operator
 from collections.abc import Callable, Hashable, Mapping

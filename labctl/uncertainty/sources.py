@@ -1,4 +1,4 @@
-"""Where the independent standard draws come from: a generator, or scrambled Sobol points.
+"""Sources of independent standard draws: a random generator, or scrambled Sobol points.
 
 A source hands out one block at a time. Within a block, the same request gets the same draws.
 """
@@ -25,7 +25,10 @@ class Stream(NamedTuple):
 
 
 class RandomSource:
-    """Seeds each stream by its name, so that no input's draws depend on what else is drawn."""
+    """Draws from a random generator.
+
+    Each stream is seeded by its name, so that no input's draws depend on what else is drawn.
+    """
 
     def __init__(self, seed: int) -> None:
         self._seed = seed
@@ -47,7 +50,11 @@ class RandomSource:
 
 
 class SobolSource:
-    """Scrambles anew for each block: the scatter between blocks is then an honest error."""
+    """Draws scrambled Sobol points.
+
+    Each block is scrambled anew, so that the scatter between blocks is a valid estimate of the
+    error.
+    """
 
     def __init__(self, seed: int) -> None:
         self._generator = np.random.default_rng(seed)

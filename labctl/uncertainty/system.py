@@ -1,4 +1,7 @@
-"""A list of equations as a model's function. Each may use the inputs and the ones before it."""
+"""Turns a list of equations into a model's function.
+
+Each may use the inputs and earlier equations.
+"""
 
 import difflib
 import math
@@ -14,7 +17,7 @@ _CONSTANTS = {"pi": math.pi, "π": math.pi}
 
 
 class EquationSystem:
-    """The last equation gives the measurand."""
+    """A model's function, made of equations. The last equation gives the measurand."""
 
     def __init__(self, texts: Sequence[str], inputs: Collection[str]) -> None:
         for name in inputs:
@@ -50,7 +53,7 @@ class EquationSystem:
         return known[self.measurand]
 
     def unused_inputs(self) -> list[str]:
-        """Those that the measurand does not depend on, even through another equation."""
+        """The inputs that the measurand does not depend on, even through another equation."""
         needed = {self.measurand}
         for equation in reversed(self._equations):
             if equation.name in needed:

@@ -1,1 +1,1 @@
-"""The evidence that ISO/IEC 17025 7.11 asks for, gathered on the installed copy."""
+"""Software validation of the installed copy: the evidence that ISO/IEC 17025 7.11 asks for."""

@@ -1,4 +1,4 @@
-"""A validation case, and carrying it out."""
+"""Defines a validation case, and runs it."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 
 class Check(NamedTuple):
-    """A verdict is checked as a number: True is 1, within 0."""
+    """One comparison of an obtained value with the expected one.
+
+    A verdict is checked as a number: True is 1, within 0.
+    """
 
     quantity: str
     expected: float
@@ -20,7 +23,10 @@ class Check(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    """`failure` is the error that cut the case short, if one did."""
+    """The result of one validation case.
+
+    `failure` is the error that cut the case short, if one did.
+    """
 
     title: str
     source: str

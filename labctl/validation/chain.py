@@ -1,4 +1,4 @@
-"""The whole chain, from a simulated gauge's bytes to the certificate."""
+"""Validation of the whole chain, from a simulated gauge's bytes to the certificate."""
 
 from collections.abc import Iterator
 from pathlib import Path

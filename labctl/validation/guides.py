@@ -1,4 +1,4 @@
-"""The examples of the GUM and its Supplement 1, and the density formulas."""
+"""Validation cases from the GUM and its Supplement 1, and for the density formulas."""
 
 import math
 from collections.abc import Iterator

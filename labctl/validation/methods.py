@@ -1,4 +1,4 @@
-"""The published cases of the calibration methods, through the code that the procedures use."""
+"""Validation cases from the published calibration methods, run through the procedures' code."""
 
 import math
 from collections.abc import Iterator

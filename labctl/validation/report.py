@@ -1,4 +1,4 @@
-"""Carrying out every case, and the report of it."""
+"""Runs every validation case, and writes the report."""
 
 import json
 import math

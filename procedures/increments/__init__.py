@@ -1,4 +1,7 @@
-"""Small weights, put on at timed intervals, in place of an amount and an intensity of rain."""
+"""The increments procedure: small weights, put on at timed intervals, stand in for rain.
+
+They give both an amount and an intensity.
+"""
 
 from importlib.resources import files
 

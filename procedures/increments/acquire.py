@@ -1,4 +1,4 @@
-"""The increments method at the bench."""
+"""Carries out the increments procedure at the bench."""
 
 from labctl.bench import Bench, Placer, Prompt, Provisional
 from labctl.metrology import Weight, mass_text

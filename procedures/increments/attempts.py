@@ -1,4 +1,7 @@
-"""One attempt at the series, from its start to the return to the bare tare."""
+"""Groups the readings into attempts.
+
+An attempt is one series, from its start back to the bare tare.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,7 +13,10 @@ from procedures.increments.observations import OBSERVATIONS, Alone, Increment, R
 
 @dataclass
 class Attempt:
-    """Readings that were written down may lack a start."""
+    """The readings of one attempt at the series.
+
+    Readings that were written down may lack a start.
+    """
 
     start: Start | None
     increments: list[Increment] = field(default_factory=list)

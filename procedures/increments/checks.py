@@ -1,4 +1,4 @@
-"""The verdicts on the bench, which the run acts on and the result states."""
+"""Checks of the bench in an increments run. The run acts on them, and the result states them."""
 
 import math
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ REMEDIES = {
 
 
 class Audit:
-    """Of the last of the attempts."""
+    """The checks of the bench, made on the last attempt."""
 
     def __init__(self, attempts: Sequence[Attempt], plan: IncrementsPlan, setup: Setup) -> None:
         *self._earlier, self._attempt = attempts
@@ -48,7 +48,7 @@ class Audit:
         self._trend = trend(self._attempt, self._s_mm, self._gauge.cycle_s, lightest_mm)
 
     def mendable(self) -> tuple[Check, ...]:
-        """Each of these can make the later ones fail too."""
+        """The checks whose faults can be fixed. Each can make the later ones fail too."""
         return self._settling(), self._closure(), self._tare(), self._steadiness()
 
     def checks(self) -> tuple[Check, ...]:

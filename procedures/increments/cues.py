@@ -1,4 +1,7 @@
-"""Weights put on to time. The clock gives the cues; the gauge only confirms."""
+"""Tells the operator when to put on each weight.
+
+The clock gives the cue; the gauge only confirms.
+"""
 
 import math
 from collections.abc import Sequence
@@ -23,6 +26,8 @@ Trace = list[tuple[float, float]]
 
 
 class Cues:
+    """Gives the timed cues of one series, and records its readings."""
+
     def __init__(self, bench: Bench, plan: IncrementsPlan, watch: GaugeWatch) -> None:
         self.interval_s = plan.interval_s
         self._bench = bench
@@ -36,7 +41,7 @@ class Cues:
         self._zero_mm = math.nan
 
     def start(self) -> float:
-        """Handling may have silenced the gauge's intensity, so that time is waited out."""
+        """Wait before the first weight: handling may have suppressed the gauge's intensity."""
         wait_s = CLEARING_S + self._gauge.silence_s
         end_s = self._bench.now() + wait_s
         detail = f"The first is due in about {wait_s / 60:.1f} min. The bell is the cue for each."

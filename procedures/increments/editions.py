@@ -1,4 +1,7 @@
-"""How the increments method has changed. A session keeps the rules that it began under."""
+"""The rules of each edition (version) of the increments method.
+
+A session keeps the rules that it began under.
+"""
 
 from dataclasses import dataclass
 
@@ -7,7 +10,7 @@ from labctl.bench import Setup
 
 @dataclass(frozen=True)
 class Rules:
-    """The defaults are today's."""
+    """The rules of one edition. The defaults are those of the current edition."""
 
     # The gauge is watched at rest, and the budget takes its scatter from the readings.
     measures_scatter: bool = True

@@ -1,4 +1,4 @@
-"""From the readings of a series of increments to its result."""
+"""Evaluates the readings of an increments calibration, and builds its result."""
 
 from collections.abc import Sequence
 from typing import Any

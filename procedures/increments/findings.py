@@ -1,4 +1,4 @@
-"""What a series of increments shows, before any of it is put into words or tables."""
+"""Computes the errors and budgets of an increments calibration, without any text or tables."""
 
 import math
 from collections.abc import Sequence
@@ -41,11 +41,14 @@ class Comparison:
 
 
 class NotCompared(Exception):
-    """Why the series gives no error of intensity."""
+    """The series gives no error of intensity. The message says why."""
 
 
 class Findings:
-    """Only the last attempt counts. `intensity` is None if `why_no_intensity` has a reason."""
+    """The computed values of an increments calibration.
+
+    Only the last attempt counts. `intensity` is None if `why_no_intensity` has a reason.
+    """
 
     def __init__(self, evidence: Evidence, plan: IncrementsPlan) -> None:
         self.plan = plan

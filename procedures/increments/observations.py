@@ -1,4 +1,4 @@
-"""The readings of a series of increments."""
+"""The observations that an increments calibration stores."""
 
 from labctl.bench import Frozen, Observation, stored_as
 

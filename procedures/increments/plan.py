@@ -27,7 +27,10 @@ REST_CYCLES = 10
 
 
 class IncrementsPlan(WeightsPlan):
-    """The gauge's figures "from experience" default to DWD's; see the example plan."""
+    """The plan of an increments calibration.
+
+    The gauge's figures "from experience" default to DWD's; see the example plan.
+    """
 
     weights: tuple[Weight, ...] = Field(_TEN_OF_10_G, min_length=1, max_length=100)
     interval_s: float = Field(60.0, gt=0, le=3600)

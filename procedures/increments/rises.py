@@ -1,4 +1,4 @@
-"""What the rises of one attempt show: an odd one among them, or a gauge still on its way."""
+"""Analyses the rises in level of one attempt, to find an outlier or an unsettled gauge."""
 
 import math
 from collections.abc import Sequence
@@ -42,7 +42,7 @@ def mass_g(weights: Sequence[Weight]) -> float:
 
 
 def rises(attempt: Attempt, weights: Sequence[Weight], u_rise_mm: float) -> list[Rise]:
-    """Each is held against the gain and bow of the others. Empty if there are too few."""
+    """Compare each rise with the gain and curvature of the others. Empty if there are too few."""
     if attempt.start is None or attempt.start.mean_mm is None:
         return []
     counts, amounts_mm = [0], [attempt.start.mean_mm - attempt.start.level_mm]

@@ -1,4 +1,4 @@
-"""Increments that were written down by hand, as observations."""
+"""Converts a table of increments that were written down by hand into observations."""
 
 import math
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,7 @@
-"""Pumped water against a balance (after DWD, in WMO's training on calibration; EURAMET cg-19)."""
+"""The intensity procedure: compares a gauge with pumped water that a balance weighs.
+
+After DWD, in WMO's training on calibration, and EURAMET cg-19.
+"""
 
 from importlib.resources import files
 

@@ -1,4 +1,4 @@
-"""Pumped water against a balance, at the bench."""
+"""Carries out the intensity procedure at the bench."""
 
 from statistics import fmean
 

@@ -55,7 +55,10 @@ class RunSeries:
 
     @cached_property
     def with_intensity(self) -> "RunSeries":
-        """Those in which the gauge gave an intensity; an alarm may cost a run all its minutes."""
+        """The runs in which the gauge gave an intensity.
+
+        An alarm may spoil all minutes of a run.
+        """
         runs = [run for run in self.runs if run.gauge_mm_h is not None]
         return self if len(runs) == len(self.runs) else replace(self, runs=runs)
 

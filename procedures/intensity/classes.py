@@ -1,4 +1,4 @@
-"""The best of a laboratory's own classes that an intensity result meets, for any kind of gauge."""
+"""Finds the best of a laboratory's own classes that an intensity result meets, for any gauge."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -13,7 +13,10 @@ from labctl.uncertainty import rounded_text
 
 
 class GaugeClass(Frozen):
-    """`limit_percent` is the largest magnitude of error that the class allows."""
+    """A class of gauges that the laboratory defines.
+
+    `limit_percent` is the largest magnitude of error that the class allows.
+    """
 
     name: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=40)]
     limit_percent: float = Field(gt=0, le=100)
@@ -54,7 +57,10 @@ class Cmc(NamedTuple):
 
 
 class _Basis(NamedTuple):
-    """Of a point's `errors`, the one of the largest magnitude is judged."""
+    """The errors on which a class is judged.
+
+    Of a point's `errors`, the one of the largest magnitude is judged.
+    """
 
     name: str
     errors: tuple[str, ...]

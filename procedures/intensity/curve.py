@@ -18,7 +18,10 @@ _LEAST_OWN_SHARE = 1e-3
 
 
 class CurvePoint(NamedTuple):
-    """In mm/h. The u of the error is in two parts: its own, and one common to all points."""
+    """One point of the correction curve, in mm/h.
+
+    The u of the error is in two parts: its own, and one common to all points.
+    """
 
     reading: float
     error: float
@@ -33,8 +36,9 @@ class CurvePoint(NamedTuple):
 
 @dataclass(frozen=True)
 class IntensityCurve:
-    """`error` is fitted against the reading: the gauge's own intensity, or else amount over time.
+    """The fitted correction curve.
 
+    `error` is fitted against the reading: the gauge's own intensity, or else amount over time.
     `model_term` is what had to be added to each point's u for the fit to pass its χ² test.
     """
 
@@ -88,7 +92,7 @@ def correction_curve(found: Sequence[Finding], influences: Influences) -> Intens
 
 
 def _degrees(asked: int | None, points: Sequence[CurvePoint]) -> range:
-    """Those to try in turn. One asked for is lowered to what the points can carry."""
+    """The degrees to try in turn. A requested degree is lowered if there are too few points."""
     most = len({point.reading for point in points})
     return range(min(asked or 1, most), min(asked or 2, most) + 1)
 

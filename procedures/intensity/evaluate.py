@@ -1,4 +1,4 @@
-"""From the runs of an intensity calibration to its result."""
+"""Evaluates the runs of an intensity calibration, and builds its result."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""What the runs show at each intensity, before any of it is put into words or tables."""
+"""Computes the errors and budgets at each intensity, without any text or tables."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -19,7 +19,10 @@ _NEAR_THRESHOLD = 2.0
 
 @dataclass(frozen=True)
 class Finding:
-    """One intensity. Without a budget for the `intensity`, `remark` says why."""
+    """The computed values at one intensity.
+
+    Without a budget for the `intensity`, `remark` says why.
+    """
 
     series: RunSeries
     amount: Budget

@@ -1,4 +1,4 @@
-"""What holds for every run of a session: the weighed water, and what the gauge can show."""
+"""The influences that all runs of a session share: the weighed water and the gauge's limits."""
 
 from collections import defaultdict
 from dataclasses import dataclass, replace

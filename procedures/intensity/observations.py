@@ -1,4 +1,4 @@
-"""What is kept of an intensity calibration."""
+"""The observations that an intensity calibration stores."""
 
 from typing import Literal
 
@@ -7,9 +7,10 @@ from labctl.bench import Delivery, Observation, stored_as
 
 @stored_as("Run")
 class Run(Delivery):
-    """`minutes_mm_h` is the gauge's own intensity in each whole minute of steady flow.
+    """One dose, with the intensity that the gauge reported.
 
-    `dose_s` is how long the run was meant to be.
+    `minutes_mm_h` is the gauge's own intensity in each whole minute of steady flow. `dose_s` is how
+    long the run was meant to be.
     """
 
     gauge_mm_h: float | None = None

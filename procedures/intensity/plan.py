@@ -1,4 +1,4 @@
-"""The plan of an intensity calibration, and the runs that it comes to."""
+"""The plan of an intensity calibration, and the runs that follow from it."""
 
 import math
 from typing import Any, Literal, Self
@@ -41,9 +41,10 @@ class Noted(Frozen):
 
 
 class IntensityPlan(ClassKeys, WaterPlan):
-    """`intensities_mm_h` and `runs` that are left out depend on the kind of gauge.
+    """The plan of an intensity calibration.
 
-    With `target_U_percent`, `runs` is the most, and `steps` only a forecast.
+    `intensities_mm_h` and `runs` that are left out depend on the kind of gauge. With
+    `target_U_percent`, `runs` is the most, and `steps` only a forecast.
     """
 
     intensities_mm_h: Intensities | None = None

@@ -1,4 +1,4 @@
-"""Which run comes next, in a plan that asks for a U rather than for a number of runs.
+"""Chooses the next run, for a plan that sets a target U instead of a number of runs.
 
 The blank sets the length of the runs. After the least number at every intensity, more are added
 where U is still too large, and the last is at the first intensity.
@@ -24,7 +24,10 @@ _NEAR_ENOUGH = 1.15
 
 
 class Target:
-    """It keeps nothing that the records do not hold, so it decides alike after a break."""
+    """Chooses runs until the target U is reached.
+
+    It keeps nothing that the records do not hold, so it decides the same after a resume.
+    """
 
     def __init__(self, bench: Bench, plan: IntensityPlan, rig: WaterRig, percent: float) -> None:
         self._bench = bench

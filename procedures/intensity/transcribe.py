@@ -1,4 +1,4 @@
-"""Runs that were written down by hand, as observations."""
+"""Converts a table of intensity runs that were written down by hand into observations."""
 
 import math
 from collections import Counter

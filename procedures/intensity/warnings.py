@@ -1,4 +1,4 @@
-"""What whoever signs an intensity result should look into first."""
+"""The warnings and checks of an intensity result, which its signatory should read first."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -36,7 +36,7 @@ def warnings(
 
 
 def checks(influences: Influences, found: Sequence[Finding]) -> Iterator[Check]:
-    """Those that the runs themselves allow, besides the water bench's own."""
+    """The checks that are made from the runs themselves, besides those of the water bench."""
     if not influences.water.rules.measures_terms:
         return
     early = [text for each in found for test in (_still_rising, _slow_start) for text in test(each)]

@@ -1,4 +1,4 @@
-"""The static method at the bench."""
+"""Carries out the static procedure at the bench."""
 
 from labctl.bench import Bench, Load, Placer
 from procedures.static.mending import check_and_mend

@@ -1,4 +1,4 @@
-"""The verdicts on the bench, which the run acts on and the result states."""
+"""Checks of the bench in a static run. The run acts on them, and the result states them."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -17,7 +17,10 @@ _MOST_LEFT = 0.5
 
 
 class Verdict(NamedTuple):
-    """If the check failed: what the operator can do, and the placings then to be done again."""
+    """The outcome of one check.
+
+    If it failed, `remedy` says what the operator can do, and `spoiled` are the placings to repeat.
+    """
 
     check: Check
     remedy: str = ""
@@ -25,6 +28,8 @@ class Verdict(NamedTuple):
 
 
 class Audit:
+    """The checks of the bench, made on the readings of a static run."""
+
     def __init__(self, nets: Sequence[Net], plan: StaticPlan, setup: Setup) -> None:
         self._nets = nets
         self._plan = plan

@@ -1,4 +1,8 @@
-"""The same load from other weights must read the same, whatever the gauge's error there."""
+"""Checks the weights against each other by closures, to find a faulty weight.
+
+A closure makes the same load from other weights. It must read the same, whatever the gauge's error
+at that load.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -33,9 +37,10 @@ _BENDING = 0.03
 
 @dataclass(frozen=True)
 class Closure:
-    """`difference_g` is how much heavier the `usual` weights seem than the `other` ones.
+    """One load, compared between two sets of weights.
 
-    `signs` is +1 for a weight only among the usual ones, and −1 for one only among the others.
+    `difference_g` is how much heavier the `usual` weights seem than the `other` ones. `signs` is +1
+    for a weight only among the usual ones, and −1 for one only among the others.
     """
 
     usual: Sequence[Net]
@@ -63,7 +68,10 @@ class Deviation(NamedTuple):
 
 
 class Closures:
-    """`suspects` is empty if the weights agree. Nothing is judged before a load was repeated."""
+    """All closures of a session, and the weights that they make suspect.
+
+    `suspects` is empty if the weights agree. Nothing is judged before a load was repeated.
+    """
 
     def __init__(self, placings: Placings) -> None:
         self._placings = placings
@@ -133,7 +141,7 @@ class Closures:
         return Closure(usual, other, signs, difference_g, placings.scatter_g(usual), u_fixed_g)
 
     def _mass(self, markings: Iterable[str]) -> tuple[float, float]:
-        """As in the budget, but for buoyancy, which is the same on both sides."""
+        """A load's mass and u as in the budget, without buoyancy, which is equal on both sides."""
         if not (load := [self._placings.weights[marking] for marking in markings]):
             return 0.0, 0.0
         terms = error_model(LoadTest(load, [0.0], 0.0)).inputs

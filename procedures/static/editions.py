@@ -1,4 +1,7 @@
-"""How the static method has changed. A session keeps the rules that it began under."""
+"""The rules of each edition (version) of the static method.
+
+A session keeps the rules that it began under.
+"""
 
 from dataclasses import dataclass
 
@@ -7,7 +10,7 @@ from labctl.bench import Setup
 
 @dataclass(frozen=True)
 class Rules:
-    """The defaults are today's."""
+    """The rules of one edition. The defaults are those of the current edition."""
 
     # Loads are made again from other weights, and the run ends with the checks of the bench.
     checks_bench: bool = True

@@ -1,4 +1,4 @@
-"""From the readings of a static calibration to its result."""
+"""Evaluates the readings of a static calibration, and builds its result."""
 
 from typing import Any
 

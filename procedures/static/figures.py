@@ -1,4 +1,4 @@
-"""The figures of a static result."""
+"""The plots of a static result."""
 
 import math
 from collections.abc import Iterable, Iterator

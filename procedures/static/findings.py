@@ -1,4 +1,4 @@
-"""What the tests of a static calibration show, before any of it is put into words or tables."""
+"""Computes the tests and budgets of a static calibration, without any text or tables."""
 
 import math
 from collections import defaultdict
@@ -32,7 +32,7 @@ _ZERO_RETURN_SCATTER = math.sqrt(4 / 3)
 
 @dataclass(frozen=True)
 class Eccentricity:
-    """Mean net indications by position, the centre first."""
+    """The eccentricity test: mean net indications by position, the centre first."""
 
     load_g: float
     indications_g: Mapping[Position, float]
@@ -61,7 +61,10 @@ class Eccentricity:
 
 @dataclass(frozen=True)
 class Reversibility:
-    """Net indications by nominal load. At the top, where the load turns, the two are one."""
+    """The reversibility test: rising and falling net indications by nominal load.
+
+    At the top, where the load turns, the two are one.
+    """
 
     rising_g: Mapping[float, float]
     falling_g: Mapping[float, float]
@@ -113,7 +116,7 @@ class LoadResult:
 
 
 class Findings:
-    """Each test in turn; then the budgets, into which they all go."""
+    """The computed values of a static calibration: each test, and the budgets that use them."""
 
     def __init__(self, evidence: Evidence, plan: StaticPlan) -> None:
         self.plan = plan

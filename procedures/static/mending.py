@@ -1,4 +1,4 @@
-"""The last step: the bench is checked while the operator can still put it right."""
+"""Checks the bench at the end of a static run, while the operator can still fix a fault."""
 
 from labctl.bench import Bench, Load, Placer
 from procedures.static.checks import Audit, Verdict
@@ -8,7 +8,10 @@ from procedures.static.weigher import Weigher
 
 
 def check_and_mend(bench: Bench, plan: StaticPlan, placer: Placer, weigher: Weigher) -> None:
-    """A jump or a change comes first, since it would open the closures too."""
+    """Check the bench, and offer to repeat the placings that a failed check has spoiled.
+
+    Jumps and sudden changes are checked first, since they would make the closures fail too.
+    """
     kept: set[str] = set()
     further = 0
     while True:

@@ -1,4 +1,4 @@
-"""The placings from zero, and what they show of the gauge that a check must allow for."""
+"""Groups the placings from zero, and estimates the scatter and creep that checks allow for."""
 
 import math
 from collections import defaultdict
@@ -18,7 +18,10 @@ _LEAST_SCATTER = 1 / math.sqrt(8)
 
 
 class Placings:
-    """`groups` hold placings that should read alike, by rising load. Doubted ones are left out."""
+    """The placings that began from zero load.
+
+    `groups` hold placings that should read alike, by rising load. Doubted ones are left out.
+    """
 
     def __init__(self, nets: Sequence[Net], setup: Setup, g_per_mm: float) -> None:
         self.g_per_mm = g_per_mm

@@ -40,7 +40,10 @@ class Water(Frozen):
 
 
 class StaticPlan(WeightsPlan):
-    """Where a load is None, it is chosen from `loads_g`; see the example plan."""
+    """The plan of a static calibration.
+
+    Where a load is None, it is chosen from `loads_g`; see the example plan.
+    """
 
     loads_g: tuple[Grams, ...] = Field(_PUBLISHED_LOADS_G, max_length=100, validate_default=True)
     placings: int = Field(3, ge=1, le=_MOST_PLACINGS)

@@ -1,4 +1,4 @@
-"""Over the whole range: the error as a line, the rainfall that follows, and U as formulas."""
+"""Fits a line to the errors over the whole range, and derives the rainfall and formulas for U."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""What a static plan comes to on one bench. A plan that cannot be carried out is refused here."""
+"""Works out the steps of a static plan on one bench, or refuses a plan that is impossible."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""Sudden changes in mid-session: of the tare, of a weight, or of what bears the bucket."""
+"""Detects sudden changes during a session: of the tare, a weight, or the bucket's support."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -25,7 +25,7 @@ Floats = NDArray[np.float64]
 
 
 class Jump(NamedTuple):
-    """The zero changed by `grams` across this placing."""
+    """A jump of the zero by `grams` across one placing."""
 
     net: Net
     grams: float
@@ -34,9 +34,10 @@ class Jump(NamedTuple):
 
 @dataclass(frozen=True)
 class Change:
-    """From the placing `since` on, the top load or the suspects read `grams` more.
+    """A sudden change in the readings during a session.
 
-    No `markings` means that every load changed in proportion.
+    From the placing `since` on, the top load or the suspects read `grams` more. No `markings` means
+    that every load changed in proportion.
     """
 
     since: Net

@@ -1,4 +1,4 @@
-"""Choosing the closures: for each weight used, the same load made without it."""
+"""Chooses the loads for the closure check: for each weight used, the same load made without it."""
 
 import math
 from collections.abc import Iterator, Sequence

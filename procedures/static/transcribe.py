@@ -1,4 +1,4 @@
-"""Static readings that were written down by hand, as observations."""
+"""Converts a table of static readings that were written down by hand into observations."""
 
 from collections.abc import Mapping, Sequence
 from typing import TypeVar

@@ -1,4 +1,4 @@
-"""The response of a gauge's intensity to a flow that is switched on and off."""
+"""The step response procedure: how a gauge's intensity follows a flow switched on and off."""
 
 from importlib.resources import files
 

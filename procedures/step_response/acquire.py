@@ -1,4 +1,4 @@
-"""Steps of flow, at the bench."""
+"""Carries out the step response procedure at the bench."""
 
 from statistics import median
 

@@ -1,4 +1,4 @@
-"""One pulse of flow taken apart: when it came and went, and how the gauge followed each edge."""
+"""Analyses one pulse of flow: when it began and ended, and how the gauge followed each edge."""
 
 import math
 from dataclasses import dataclass
@@ -32,7 +32,10 @@ class Steady:
 
 @dataclass(frozen=True)
 class Edge:
-    """`shares` go from 0 to 1 either way. `times_s` count from the step to each weighing."""
+    """The gauge's response to one rising or falling step of flow.
+
+    `shares` go from 0 to 1 either way. `times_s` count from the step to each weighing.
+    """
 
     direction: Direction
     times_s: tuple[float, ...]
@@ -41,7 +44,7 @@ class Edge:
 
     @cached_property
     def t63_s(self) -> float:
-        """The time spent short of 63 %: noise makes a first crossing early, but not this."""
+        """The total time below 63 %. Unlike the first crossing, noise does not make it early."""
         return self.time_short_of(SHARE_AT_TAU)
 
     @property

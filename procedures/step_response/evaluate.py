@@ -1,4 +1,4 @@
-"""From the pulses of a step response test to its result."""
+"""Evaluates the pulses of a step response test, and builds its result."""
 
 from collections.abc import Sequence
 from statistics import fmean

@@ -1,4 +1,4 @@
-"""What the repeated edges show, with the budgets of their times."""
+"""Computes the response times and their budgets from the repeated edges."""
 
 import math
 from collections import defaultdict
@@ -31,7 +31,7 @@ _NAMES = ("time to 63 %", "delay", "time constant")
 
 @dataclass(frozen=True)
 class Instrument:
-    """What the evaluation takes the gauge's intensity to be."""
+    """The properties of the gauge's intensity output that the evaluation assumes."""
 
     name: str
     cycle_s: float
@@ -55,7 +55,10 @@ class Instrument:
 
 @dataclass(frozen=True)
 class Finding:
-    """One direction at one intensity. Only a lag that fits has a `delay` and a `tau`."""
+    """The response times for one direction at one intensity.
+
+    Only a lag that fits has a `delay` and a `tau`.
+    """
 
     pulses: Sequence[Pulse]
     reference_mm_h: float

@@ -1,4 +1,4 @@
-"""A first-order lag behind a delay, fitted to repeated edges, and whether it describes them."""
+"""Fits a first-order lag with a delay to repeated edges, and tests whether it describes them."""
 
 import math
 from collections import defaultdict
@@ -34,7 +34,10 @@ class Lag(NamedTuple):
 
 @dataclass(frozen=True)
 class LagFit:
-    """One lag and one list of (time, residual) for each edge. `verdict` is `FITS` or why not."""
+    """The fit of a lag to repeated edges.
+
+    One lag and one list of (time, residual) for each edge. `verdict` is `FITS` or why not.
+    """
 
     lags: Sequence[Lag]
     residuals: Sequence[Sequence[tuple[float, float]]]

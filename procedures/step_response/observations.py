@@ -1,4 +1,4 @@
-"""What is kept of a step response test."""
+"""The observations that a step response test stores."""
 
 from labctl.bench import Frozen, Observation, stored_as
 

@@ -1,4 +1,4 @@
-"""The plan of a step response test, and the pulses of flow that it comes to."""
+"""The plan of a step response test, and the pulses of flow that follow from it."""
 
 from dataclasses import dataclass
 
@@ -14,16 +14,20 @@ _LEAST_CYCLES = 16
 
 @dataclass(frozen=True)
 class PulseStep(DoseStep):
-    """`phase` is the part of a weighing cycle by which this pulse is shifted."""
+    """The step for one pulse of flow.
+
+    `phase` is the part of a weighing cycle by which this pulse is shifted.
+    """
 
     phase: float
 
 
 class StepResponsePlan(WaterPlan):
-    """Water flows for `hold_s`, and the gauge is followed as long again.
+    """The plan of a step response test.
 
-    `timing_s` is the half-width for the moment of the step, such as the balance's own delay.
-    `cycle_s` replaces the gauge's weighing cycle for readings written down by hand.
+    Water flows for `hold_s`, and the gauge is followed as long again. `timing_s` is the half-width
+    for the moment of the step, such as the balance's own delay. `cycle_s` replaces the gauge's
+    weighing cycle for readings written down by hand.
     """
 
     intensities_mm_h: Intensities = (30.0,)

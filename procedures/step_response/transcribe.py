@@ -1,4 +1,4 @@
-"""A log of flow and gauge that was written down by hand, as pulses."""
+"""Converts a log of flow and gauge that was written down by hand into pulses."""
 
 from collections.abc import Sequence
 from itertools import pairwise

@@ -1,4 +1,4 @@
-"""The water in one tip of a tipping bucket, side by side: its static calibration."""
+"""The tip-volume procedure (a tipping bucket's static calibration): water per tip, by side."""
 
 from importlib.resources import files
 

@@ -1,4 +1,4 @@
-"""The water in each tip, at the bench."""
+"""Carries out the tip-volume procedure at the bench."""
 
 from typing import cast
 

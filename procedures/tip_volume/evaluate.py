@@ -1,4 +1,4 @@
-"""From the tips' water to the depth of a tip, for each side and for both."""
+"""Evaluates a tip-volume calibration: the depth of a tip, for each side and for both."""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""What is kept of a tip-volume calibration."""
+"""The observations that a tip-volume calibration stores."""
 
 from typing import Literal
 
@@ -10,7 +10,7 @@ SIDES: tuple[Side, Side] = ("left", "right")
 
 @stored_as("SidedRun")
 class SidedRun(TipRun):
-    """With the bucket that the operator saw under the funnel, before the flow and after it."""
+    """A `TipRun` with the side that the operator saw under the funnel, before and after it."""
 
     up_before: Side
     up_after: Side

@@ -1,4 +1,4 @@
-"""The plan of a tip-volume calibration, and the flows that it comes to."""
+"""The plan of a tip-volume calibration, and the flows that follow from it."""
 
 import math
 from typing import Self
@@ -24,8 +24,9 @@ _LEAST_BRISK_OVER_SLOW = 3.0
 
 
 class TipVolumePlan(WaterPlan):
-    """`tips` at a slow flow give each side. As many at a brisk one give the water lost in a swing.
+    """The plan of a tip-volume calibration.
 
+    `tips` at a slow flow give each side. As many at a brisk one give the water lost in a swing.
     `brisk_mm_h = 0` leaves those out. `gauge` chooses among those of a table of written readings.
     """
 

@@ -1,4 +1,4 @@
-"""Tips that were weighed and written down by hand, as observations."""
+"""Converts a table of tips that were weighed and written down by hand into observations."""
 
 import math
 from collections.abc import Sequence

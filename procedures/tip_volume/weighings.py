@@ -1,4 +1,4 @@
-"""The tips' water by side, from the bench or from a table, in the one form that is evaluated."""
+"""Collects the mass of each tip by side, from the bench or from a table, for the evaluation."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,7 +25,10 @@ from procedures.tip_volume.plan import TipVolumePlan
 
 @dataclass(frozen=True)
 class Weighings:
-    """`grams` are as the balance indicates them. Written readings have no `slow` flow."""
+    """The mass of each tip, by side.
+
+    `grams` are as the balance indicates them. Written readings have no `slow` flow.
+    """
 
     mm_per_tip: float
     grams: Mapping[Side, Sequence[float]]

@@ -1,1 +1,1 @@
-"""What a certificate says, whatever its file format."""
+"""The content of a certificate, independent of its file format."""

@@ -1,4 +1,4 @@
-"""The uncertainty budgets, as the annex states them."""
+"""Prepares the uncertainty budgets for a certificate's annex."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""All that a certificate takes from one session, whatever its procedure."""
+"""Collects the data that a certificate takes from one session, of any procedure."""
 
 import datetime
 from dataclasses import dataclass
@@ -24,7 +24,10 @@ Stage = Literal["", "before adjustment", "after adjustment"]
 
 @dataclass(frozen=True)
 class Calibration:
-    """`result` is as it may be stated, with CMCs applied; None for an unfinished session."""
+    """One session's data, as a certificate uses it.
+
+    `result` is as it may be stated, with CMCs applied; None for an unfinished session.
+    """
 
     session: str
     seal: str

@@ -16,7 +16,10 @@ __all__ = ["Conformity", "Outcome", "decide", "judge"]
 
 @dataclass(frozen=True)
 class Conformity:
-    """`outcomes` has one entry for each row of the result's first table."""
+    """The decision whether a result conforms to a tolerance.
+
+    `outcomes` has one entry for each row of the result's first table.
+    """
 
     outcomes: tuple[Outcome, ...]
     table: Table

@@ -1,4 +1,4 @@
-"""What a certificate says, gathered once for the PDF and the DCC."""
+"""Gathers a certificate's content once, for both the PDF and the DCC."""
 
 import datetime
 from collections.abc import Iterator
@@ -22,7 +22,10 @@ _KINDS_OF_GAUGE = ("tipping bucket", "totalising gauge", "weighing gauge")
 
 @dataclass(frozen=True)
 class Amendment:
-    """`changes` names what differs from the certificate that is replaced."""
+    """Which certificate an amended one replaces, and why.
+
+    `changes` names what differs from the certificate that is replaced.
+    """
 
     replaces: str
     issued: datetime.date
@@ -32,9 +35,10 @@ class Amendment:
 
 @dataclass(frozen=True)
 class Content:
-    """A draft has no `number`. The last of `calibrations` is the one that is certified.
+    """Everything that a certificate states.
 
-    `key_holder` is named by the key that signs the files, if one does.
+    A draft has no `number`. The last of `calibrations` is the one that is certified. `key_holder`
+    is named by the key that signs the files, if one does.
     """
 
     particulars: Particulars

@@ -1,4 +1,4 @@
-"""The standards that a calibration relied on, as its session recorded them."""
+"""Lists the standards that a calibration used, and words its traceability statement."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,7 +17,10 @@ _MEASURING_ROLES = {
 
 @dataclass(frozen=True)
 class Standard:
-    """`kind` is a weight's class or an instrument's model, and `id` its name in the register."""
+    """A weight or an instrument that a calibration used.
+
+    `kind` is a weight's class or an instrument's model, and `id` its name in the register.
+    """
 
     name: str
     kind: str

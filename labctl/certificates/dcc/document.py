@@ -1,4 +1,4 @@
-"""A certificate as a Digital Calibration Certificate, by PTB's schema 3.3.0."""
+"""Builds the XML of a Digital Calibration Certificate (DCC), by PTB's schema 3.3.0."""
 
 from collections.abc import Iterator
 

@@ -1,1 +1,1 @@
-"""Sets a certificate as PDF/A."""
+"""Typesets a certificate as PDF/A."""

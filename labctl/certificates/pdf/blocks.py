@@ -1,4 +1,4 @@
-"""The pieces that the template knows how to set, as plain data."""
+"""Builds the blocks of the PDF template, such as headings, lists and tables, as plain data."""
 
 import re
 from collections.abc import Collection, Iterable, Sequence

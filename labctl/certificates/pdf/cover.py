@@ -1,4 +1,4 @@
-"""What stands at the head of a certificate: who, what and when."""
+"""Builds a certificate's cover: who calibrated what, and when."""
 
 from labctl.certificates.content import wording
 from labctl.certificates.content.capability import number

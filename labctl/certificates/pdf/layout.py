@@ -27,7 +27,7 @@ _NO_CERTIFICATE = "none on record"
 
 
 class Plot(NamedTuple):
-    """A `narrow` one shares the page's width with its neighbour."""
+    """A figure in the PDF. A `narrow` one shares the page's width with its neighbour."""
 
     figure: Figure
     narrow: bool

@@ -23,7 +23,10 @@ _SURELY_COVERED = "\u017f"
 
 
 class Typesetter:
-    """`unprintable` are the characters that no font has, which are set as their code points."""
+    """Typesets one certificate.
+
+    `unprintable` are the characters that no font has. They are printed as their code points.
+    """
 
     def __init__(
         self,

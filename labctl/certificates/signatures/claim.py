@@ -1,4 +1,4 @@
-"""What an unbroken signature says of itself, in either format."""
+"""The data in an intact signature of a PDF or a DCC: the signer's certificate and the time."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -9,12 +9,15 @@ CHANGED = "was changed after it was signed"
 
 
 class BrokenSignature(Exception):
-    """The message follows the file's name."""
+    """A signature is not intact. The message is worded to follow the file's name."""
 
 
 @dataclass(frozen=True)
 class Claim:
-    """`made` is by the signer's own clock. Whether to believe `certificate` is still open."""
+    """The data in an intact signature.
+
+    `made` is by the signer's own clock. Whether `certificate` can be trusted is not yet checked.
+    """
 
     certificate: x509.Certificate
     chain: tuple[x509.Certificate, ...]

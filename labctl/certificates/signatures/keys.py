@@ -1,4 +1,4 @@
-"""The laboratory's signing key, from a PKCS#12 file."""
+"""Loads the laboratory's signing key from a PKCS#12 file, and checks that it can be used."""
 
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
@@ -25,7 +25,10 @@ class WrongPassphrase(InputError):
 
 @dataclass(frozen=True)
 class SigningKey:
-    """`chain` holds the certificates of the authorities above `certificate`."""
+    """A private key with its X.509 certificate.
+
+    `chain` holds the certificates of the authorities above `certificate`.
+    """
 
     private: rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey = field(repr=False)
     certificate: x509.Certificate

@@ -1,4 +1,4 @@
-"""Whether a signer's certificate leads to an authority that the reader has chosen to trust."""
+"""Checks whether a signer's certificate chain leads to an authority that the reader trusts."""
 
 import asyncio
 from pathlib import Path

@@ -18,10 +18,11 @@ _SIGN_OF_XMLDSIG = b"/xmldsig#"
 
 @dataclass(frozen=True)
 class Signature:
-    """No `problems` means that the file is as it was signed.
+    """The result of verifying a file's signature.
 
-    `signer` is only what the key says of itself, unless it is `trusted`. `fingerprint` is the
-    SHA-256 of the key's certificate. A broken signature has neither.
+    No `problems` means that the file is as it was signed. `signer` is only what the key says of
+    itself, unless it is `trusted`. `fingerprint` is the SHA-256 of the key's certificate. A broken
+    signature has neither.
     """
 
     signer: str = ""

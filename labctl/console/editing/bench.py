@@ -1,4 +1,7 @@
-"""The bench file as a form. There every gauge has a station, and the one outside any no name."""
+"""The form that edits the bench file.
+
+In the form every gauge has a station. A gauge outside any station gets one with no name.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -60,7 +63,10 @@ class Slot:
 
 
 class BenchForm:
-    """`stored` is what the file holds, so that a key which no model knows is shown too."""
+    """The form for a bench file.
+
+    `stored` is what the file holds, so that a key which no model knows is shown too.
+    """
 
     def __init__(self, form: Form, stored: Data) -> None:
         self.form, self._stored = form, stored

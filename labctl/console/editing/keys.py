@@ -1,4 +1,4 @@
-"""A model's keys as a form shows them: kind, label, unit, default and help."""
+"""Describes a pydantic model's keys as form fields: kind, label, unit, default and help."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -44,7 +44,10 @@ _EXAMPLE_LINE = re.compile(
 
 @dataclass(frozen=True)
 class Key:
-    """A `table` and `rows` have `keys`. What fits no other kind is typed as in a TOML file."""
+    """One key of a model, as a form shows it.
+
+    A `table` and `rows` have `keys`. What fits no other kind is typed as in a TOML file.
+    """
 
     name: str
     kind: Kind
@@ -93,7 +96,7 @@ def without(keys: Keys, *names: str) -> Keys:
 
 
 def explained(keys: Keys, helps: Mapping[str, str], prefix: str = "") -> Keys:
-    """With `helps`, by dotted name, wherever the model has none of its own."""
+    """The keys with the texts of `helps`, by dotted name, where the model has no help text."""
     found = []
     for key in keys:
         given = helps.get(prefix + key.name, "")
@@ -105,7 +108,7 @@ def explained(keys: Keys, helps: Mapping[str, str], prefix: str = "") -> Keys:
 
 
 def fitted(keys: Keys, tables: Iterable[Mapping[str, Any]]) -> Keys:
-    """Such that all that these tables hold is shown, also what the model does not know.
+    """The keys, adapted to show all that these tables hold, even what the model does not know.
 
     Wide rows keep only the columns that are needed or used.
     """

@@ -1,4 +1,4 @@
-"""Putting what a search has found into the bench's form."""
+"""Fills the bench form with the instruments that a search of the ports has found."""
 
 from collections.abc import Collection, Sequence
 from pathlib import Path
@@ -14,9 +14,10 @@ _LINE = ("baud", "data_bits", "parity", "stop_bits", "handshake")
 def place(
     bench: BenchForm, findings: Sequence[Finding], present: Collection[str] | None
 ) -> list[Finding]:
-    """Returns those that have no place. `present` are the ports of this computer, if known.
+    """Put the found instruments into the form, and return those for which it has no slot.
 
-    An instrument keeps its place. Another takes one that is empty, or whose instrument is gone.
+    `present` are the ports of this computer, if known. A known instrument keeps its slot. A new one
+    takes a slot that is empty, or whose instrument is gone.
     """
     found = [each for each in findings if each.table]
     searched = {port for each in findings for port in _names(each)}

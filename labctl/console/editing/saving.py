@@ -1,4 +1,4 @@
-"""Saving a form into its file, without passing over an edit that was made meanwhile."""
+"""Saves a form to its file, without overwriting an edit that was made meanwhile."""
 
 import difflib
 from typing import Any

@@ -1,4 +1,4 @@
-"""Between a value in a file and the text in its field."""
+"""Converts between a value in a file and the text in its form field."""
 
 import datetime
 import json

@@ -1,4 +1,4 @@
-"""A session's certificate: preview, issue, amend and download."""
+"""The page for one session's certificate: preview, issue, amend and download."""
 
 import base64
 from datetime import datetime

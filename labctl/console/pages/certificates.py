@@ -1,4 +1,4 @@
-"""All certificates: what waits, what is issued, and issuing or amending several at once."""
+"""The pages that list waiting and issued certificates, and issue or amend several at once."""
 
 import io
 import zipfile

@@ -1,4 +1,4 @@
-"""Changing the register: an item, one of its calibrations, or all that a file lists."""
+"""The pages that edit the equipment register: an item, a calibration, or an import from a file."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""Field data: a logger's file, a preview to choose its column from, and the corrected copy."""
+"""The page that corrects field data: upload a logger's file, choose a column, download the copy."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -37,7 +37,10 @@ _OPTIONS = (
 
 @dataclass(frozen=True)
 class _Preview:
-    """`columns` gives each heading by the name with which `correct` finds that column."""
+    """The first rows of an uploaded file.
+
+    `columns` gives each heading by the name with which `correct` finds that column.
+    """
 
     columns: dict[str, str]
     rows: list[list[str]]

@@ -1,4 +1,4 @@
-"""Logging in and out, and one's own password."""
+"""The pages for logging in and out, and for changing one's own password."""
 
 import re
 

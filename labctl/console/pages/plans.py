@@ -1,4 +1,4 @@
-"""Plans: the list, a form made from a procedure's own model, and what to expect of a plan."""
+"""The pages that list plans, edit one in a form made from its model, and show its forecast."""
 
 import re
 import threading

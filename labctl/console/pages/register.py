@@ -1,4 +1,4 @@
-"""The equipment register with what is due and what relied on it, and each gauge's history."""
+"""The pages that show the equipment register, what is due, its uses, and each gauge's history."""
 
 import datetime
 import time

@@ -1,4 +1,4 @@
-"""A session on the run screen again, under a time slider."""
+"""The page that replays a stored session on the run screen, with a time slider."""
 
 import threading
 from functools import lru_cache

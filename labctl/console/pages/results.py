@@ -1,4 +1,4 @@
-"""From a result down to its evidence: a point's budgets, its readings, the bytes on the wire."""
+"""The pages behind a result: a point's budgets, its readings, and the bytes on the wire."""
 
 from collections.abc import Collection
 

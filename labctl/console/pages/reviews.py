@@ -1,4 +1,4 @@
-"""What waits for a review, and one session's way through it."""
+"""The pages that list sessions waiting for review, and send, approve or return one."""
 
 from functools import partial
 

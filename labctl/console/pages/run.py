@@ -1,4 +1,4 @@
-"""The run screen, and all that a person can do to a run."""
+"""The run screen and its actions, such as answering a prompt and stopping the run."""
 
 import asyncio
 import time

@@ -1,4 +1,4 @@
-"""The list of sessions, one session, and carrying on with one that stopped early."""
+"""The pages that list sessions, and show, export or resume one."""
 
 from functools import partial
 from pathlib import Path
@@ -69,7 +69,10 @@ def _linked_figure(figure: Figure, result: Result, session: str) -> dict[str, An
 
 
 def _plots_the_points(series: Series, result: Result) -> bool:
-    """Only the very same numbers prove it; a wrong link would be worse than none."""
+    """Whether the series plots the result's points.
+
+    Only identical numbers count, because a wrong link would be worse than none.
+    """
     rows = result.tables[0].rows
     columns = (tuple(row.get(column.key) for row in rows) for column in result.tables[0].columns)
     return series.kind == "points" and len(rows) == len(result.points) and series.y in columns

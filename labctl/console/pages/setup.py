@@ -1,4 +1,4 @@
-"""Set-up: finding the instruments on the ports, and writing the bench file."""
+"""The set-up page: finds the instruments on the ports, and writes the bench file."""
 
 from collections.abc import Sequence
 

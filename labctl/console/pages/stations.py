@@ -1,4 +1,4 @@
-"""Starting several gauges at once: each station's procedure, plan and item, and the forecast."""
+"""The page that starts a batch: each station's procedure, plan and item, and the forecast."""
 
 from dataclasses import replace
 

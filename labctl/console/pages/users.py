@@ -1,4 +1,4 @@
-"""Everyone's accounts, and the audit trail."""
+"""The pages that manage user accounts and show the audit trail."""
 
 from starlette.responses import Response
 

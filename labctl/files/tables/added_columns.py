@@ -23,7 +23,7 @@ from labctl.files.text import quoted
 
 
 class NewColumn(NamedTuple):
-    """Its numbers are written with `decimals`."""
+    """A column to add. Its numbers are written with `decimals`."""
 
     heading: str
     unit: str = ""
@@ -31,8 +31,9 @@ class NewColumn(NamedTuple):
 
 
 class Addition(NamedTuple):
-    """`cells` gives each new column's cells for some rows of data, so that few are held at once.
+    """The columns to add to a table, and their cells.
 
+    `cells` gives each new column's cells for some rows of data, so that few are held at once.
     `widths` has for each line of the file how many cells it holds, or 0 if it is no row of data.
     """
 
@@ -104,7 +105,7 @@ def _write_text(header: Header, addition: Addition, file: BinaryIO) -> int:
     padding = cache(lambda present: empty_cell * (width - present) + delimiter if present else "")
 
     def extended(lines: list[str], widths: list[int], added: Iterable[str]) -> list[str]:
-        """Those lines that have a width, each with the next of the `added` cells."""
+        """Append the next of the `added` cells to each line that has a width."""
         contents, cells = list(map(str.rstrip, lines, repeat("\r\n"))), iter(added)
         if 0 in widths:
             cells = iter([next(cells) if present else "" for present in widths])

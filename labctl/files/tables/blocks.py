@@ -1,4 +1,4 @@
-"""Rows of cells, a block at a time, and the quick way to get them from regular text."""
+"""Holds a table's rows in blocks, and splits regular text into cells quickly."""
 
 from collections.abc import Sequence
 from operator import itemgetter
@@ -57,7 +57,10 @@ class Block(NamedTuple):
 
 
 def without_quotes(text: str, delimiter: str) -> str | None:
-    """None unless every quote is idle: round a whole cell that holds no separator or line end."""
+    """The text without its quotes, or None if any quote is needed.
+
+    A quote is not needed round a whole cell that holds no separator or line end.
+    """
     if '"' not in text:
         return text
     parts = text.split('"')

@@ -1,4 +1,7 @@
-"""The rows of data under a header: without empty rows, remarks and totals, and none slipped."""
+"""Reads the data rows under a header.
+
+Skips empty rows, remarks and totals, and checks that no row's cells have slipped.
+"""
 
 import re
 from collections.abc import Collection, Iterator
@@ -19,7 +22,10 @@ _ODD_START = re.compile(r"\0[^\w-]")
 
 
 class Body:
-    """Reads the sheet once and keeps the `wanted` columns. Any other takes a further pass."""
+    """The data rows of a table.
+
+    Reads the sheet once and keeps the `wanted` columns. Any other takes a further pass.
+    """
 
     def __init__(self, header: Header, wanted: Collection[int]) -> None:
         self._header = header

@@ -38,7 +38,10 @@ def asked_mark(decimal: str | None) -> str | None:
 
 @dataclass(frozen=True)
 class TableColumn:
-    """It holds no cells, so that a long file can be read through it a part at a time."""
+    """One column of a table, which converts its cells to numbers.
+
+    It holds no cells, so that a long file can be read through it a part at a time.
+    """
 
     header: Header
     index: int

@@ -1,4 +1,4 @@
-"""What is known of a table before its rows are read: its headings, and where its data begin."""
+"""A table's header: its headings, and the row where its data begin."""
 
 import difflib
 from dataclasses import dataclass
@@ -14,7 +14,10 @@ MAX_COLUMNS = 2000
 
 @dataclass(frozen=True)
 class Header:
-    """A column that nothing names has an empty heading, and is found by its number."""
+    """A table's header.
+
+    A column that nothing names has an empty heading, and is found by its number.
+    """
 
     sheet: Sheet
     headings: tuple[Heading, ...]

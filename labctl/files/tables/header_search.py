@@ -35,7 +35,10 @@ class NoHeaderError(InputError):
 
 
 class _Candidate(NamedTuple):
-    """`doubt` is why the header cannot be used, should it be the best."""
+    """A possible header, with its score.
+
+    `doubt` is why the header cannot be used, should it be the best.
+    """
 
     score: tuple[float, ...]
     header: Header

@@ -1,4 +1,4 @@
-"""A column's heading, taken apart into its name and its unit."""
+"""Parses a column's heading into its name and its unit."""
 
 import re
 import unicodedata
@@ -17,7 +17,10 @@ _BEFORE_UNIT = re.compile(r"\s+in\s+|\s*[/,]\s*|[\s_]+", re.IGNORECASE)
 
 
 class Heading(NamedTuple):
-    """`text` is as written; `k` is the coverage factor in a heading such as `U (k = 2)`."""
+    """A parsed column heading.
+
+    `text` is as written; `k` is the coverage factor in a heading such as `U (k = 2)`.
+    """
 
     text: str
     name: str

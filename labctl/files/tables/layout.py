@@ -11,7 +11,10 @@ from labctl.files.tables.rows import is_blank, kind_of, numbers_the_columns, tri
 
 
 class Layout(NamedTuple):
-    """`share` is how many of the cells are numbers or times: low under a wrong delimiter."""
+    """Where a table's data begin, and how many columns they have.
+
+    `share` is how many of the cells are numbers or times: low under a wrong delimiter.
+    """
 
     first_row: int
     width: int

@@ -1,4 +1,4 @@
-"""Numbers as people write them: either decimal mark, grouped digits, any minus sign."""
+"""Parses numbers as people write them: either decimal mark, grouped digits, any minus sign."""
 
 import math
 import re

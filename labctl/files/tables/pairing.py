@@ -1,4 +1,4 @@
-"""Whether a row of names stands over the cells below it, one to one."""
+"""Checks whether a row of names matches the cells below it, one to one."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""What the lines above a table say of its columns."""
+"""Reads the names and units of columns from the remarks above a table."""
 
 import re
 from collections.abc import Sequence

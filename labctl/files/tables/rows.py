@@ -1,4 +1,4 @@
-"""What a row is by its looks: data, a remark, units, column numbers or a total."""
+"""Classifies a table's row: data, a remark, units, column numbers or a total."""
 
 import re
 from collections.abc import Sequence

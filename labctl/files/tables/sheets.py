@@ -1,4 +1,4 @@
-"""A file as rows of cells, before anything is known about its header."""
+"""Reads a text file or a workbook as rows of cells, before its header is known."""
 
 import csv
 import io

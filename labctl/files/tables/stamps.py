@@ -1,4 +1,4 @@
-"""Dates and times of day as loggers write them, read a whole block at a time.
+"""Parses timestamps (dates and times of day) as loggers write them, a whole block at a time.
 
 Stamps that differ only in their digits share a template, which is taken apart once.
 """
@@ -55,7 +55,7 @@ def is_stamp(cell: str) -> bool:
 
 
 def fields_of(cell: str) -> set[str]:
-    """Which of year, hour and so on a stamp has; none if the cell is no stamp."""
+    """The fields that a timestamp has, such as year and hour; none if the cell is no timestamp."""
     form = _form(cell.strip()[:_LONGEST_STAMP].translate(_ZEROS))
     return {field for field, text in form.groupdict().items() if text} if form else set()
 

@@ -1,4 +1,4 @@
-"""A person's table, read column by column."""
+"""`InputTable`: reads a user's table, column by column."""
 
 import unicodedata
 from collections.abc import Iterator, Sequence

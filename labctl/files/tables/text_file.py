@@ -1,4 +1,4 @@
-"""A text file's lines, read in blocks, so that a long file never fills the memory."""
+"""Reads a text file's lines in blocks, so that a long file never fills the memory."""
 
 import codecs
 import re
@@ -24,7 +24,10 @@ _BINARY_SHARE = 0.01
 
 
 class TextFile:
-    """Every pass gives the file as it was when it was opened, though a logger may add to it."""
+    """A text file that can be read several times.
+
+    Every pass gives the file as it was when it was opened, even if a logger adds to it.
+    """
 
     def __init__(self, blocks: Callable[[], Iterator[bytes]], source: str) -> None:
         self._blocks, self._source = blocks, source

@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 
 class Unit(NamedTuple):
-    """A value in this unit is `value * scale + offset` in the first unit of its kind."""
+    """A unit of measurement.
+
+    A value in this unit is `value * scale + offset` in the first unit of its kind.
+    """
 
     symbol: str
     kind: str

@@ -1,4 +1,4 @@
-"""Who tells of a tip, and between which two moments it came: a counter, or the operator's key."""
+"""Detects tips and the interval in which each came, from a counter or the operator's key."""
 
 from itertools import pairwise
 
@@ -20,9 +20,10 @@ _LISTENING_S = 0.5
 
 
 class PolledCounter:
-    """Polls come closer as a tip falls due, so one is dated far better than it can be foretold.
+    """Detects tips by polling the gauge's counter.
 
-    Whenever it comes, the two polls about it are kept, and their distance goes into the budget.
+    It polls faster when a tip is due, so a tip is timed much better than it can be predicted. The
+    polls before and after each tip are kept, and the time between them goes into the budget.
     """
 
     def __init__(self, bench: Bench, tip_s: float) -> None:
@@ -76,7 +77,10 @@ class PolledCounter:
 
 
 class OperatorsKey:
-    """A press is dated when it arrives, unless the run was busy with an instrument just then."""
+    """Detects tips by the operator's key presses.
+
+    A press is timed when it arrives, unless the run was busy with an instrument just then.
+    """
 
     def __init__(self, bench: Bench, tips: int) -> None:
         self.warnings: dict[str, None] = {}

@@ -1,4 +1,4 @@
-"""What a plan says of timing tips, and the flows that so many tips come to."""
+"""The plan's keys for timing tips, and the flows that are needed for a number of tips."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""One flow through a tipping bucket as it is kept, and the tips that its counts stand for."""
+"""The stored record of one flow through a tipping bucket, and the tips derived from its counts."""
 
 from bisect import bisect_left
 from dataclasses import dataclass
@@ -22,9 +22,10 @@ _SIPHON_STRETCHES = 8
 
 @stored_as("TipRun")
 class TipRun(Observation):
-    """Each count came between its two `counts_s`; `weighings` are pairs of seconds and grams.
+    """One flow through a tipping bucket.
 
-    The first `wetting_tips` do not count. `tip_g` is about what a right bucket would hold, and
+    Each count came between its two `counts_s`; `weighings` are pairs of seconds and grams. The
+    first `wetting_tips` do not count. `tip_g` is about what a right bucket would hold, and
     `siphon_g` the portion in which the water reaches it.
     """
 
@@ -49,7 +50,7 @@ class Tip(NamedTuple):
 
 
 class Miscount(NamedTuple):
-    """So many `counts` too many or too few, from one `tip` until the next that was dated."""
+    """A counting error: `counts` too many or too few, from one `tip` until the next timed tip."""
 
     kind: Literal["bounce", "missed tip"]
     tip: int

@@ -1,4 +1,4 @@
-"""The water in a tip, from the runs at one intensity, with all that makes it uncertain."""
+"""Computes the water per tip and its uncertainty, from the runs at one intensity."""
 
 import math
 from collections import defaultdict
@@ -22,7 +22,10 @@ _FINEST_SCATTER = 1e-4
 
 @dataclass(frozen=True)
 class TipScale:
-    """The rain in one gram as the balance shows it. A model takes `inputs`."""
+    """Converts grams, as the balance shows them, to millimetres of rain.
+
+    A model takes `inputs`.
+    """
 
     reference: ReferenceAmount
     tipping: Tipping

@@ -29,7 +29,10 @@ _TRIES = 3
 
 
 class TipTimer:
-    """Make one in each pass of `acquire`, beside its `WaterRig`."""
+    """Times and records the tips of a flow.
+
+    Make one in each pass of `acquire`, beside its `WaterRig`.
+    """
 
     def __init__(self, bench: Bench, rig: WaterRig, tipping: Tipping) -> None:
         self.layout = TipLayout(rig.layout, tipping)
@@ -143,7 +146,10 @@ class TipTimer:
 
 
 class _FlowScale:
-    """Keeps the weighings whose moment is known: one that had to be asked for again has none."""
+    """Weighs during a flow, and keeps the weighings whose time is known.
+
+    The time of a weighing that had to be requested again is not known.
+    """
 
     def __init__(self, weigh: Callable[[], Sample]) -> None:
         self._weigh = weigh

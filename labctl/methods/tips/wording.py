@@ -1,4 +1,4 @@
-"""What is to be said of a run's counts, at the bench and in its result."""
+"""Warnings and statements about the counting of tips, for the operator and for the result."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

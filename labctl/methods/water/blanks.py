@@ -1,4 +1,4 @@
-"""Blank runs: what balance and bucket lose while no water comes, and what that means for a dose."""
+"""Blank runs: measures evaporation and drift while no water flows, to correct each dose."""
 
 import math
 from collections.abc import Sequence
@@ -29,7 +29,10 @@ def measure_blank(
     *,
     closing: bool,
 ) -> None:
-    """For this long, or up to a limit until the u of a bucket's loss is `wanted_mm_h`."""
+    """Measure and record a blank of `seconds`.
+
+    It goes on longer, up to a limit, until the u of the bucket's loss is down to `wanted_mm_h`.
+    """
     intervals = 2 * _READINGS if layout.rules.has_full_blanks else _FEW_READINGS - 1
     if layout.reads_gauge_in_blank:
         intervals = max(
@@ -91,9 +94,10 @@ class Drift(NamedTuple):
 
 @dataclass(frozen=True)
 class Blanks:
-    """The blanks of one instrument. Unmeasured, evaporation may change by the share `change`.
+    """The blank runs of one instrument.
 
-    `usual` is known without them, and stands in where they are too short to say as much.
+    Between measurements, evaporation may change by the fraction `change`. If the blanks are too
+    noisy to measure evaporation, the drift `usual` is assumed instead.
     """
 
     measured: Sequence[Measured]

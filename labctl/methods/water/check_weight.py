@@ -1,4 +1,4 @@
-"""The weight that checks the balance: which to take, and what its weighing shows."""
+"""Chooses the weight that checks the balance, and judges its weighing."""
 
 import math
 from typing import NamedTuple
@@ -19,7 +19,7 @@ _ALLOWED_SPAN_ERROR = 1e-4
 
 
 class Closure(NamedTuple):
-    """How far the balance lay from the weight, and how far it may."""
+    """The balance's deviation from the check weight, and the limit for it."""
 
     weight: Weight
     deviation_g: float

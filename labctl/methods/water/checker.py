@@ -1,4 +1,4 @@
-"""The checks of the bench as they are made, with the chance to mend what they find."""
+"""Carries out the checks of the water bench, and lets the operator fix what they find."""
 
 from itertools import count
 
@@ -21,10 +21,11 @@ _TOP_UP = 0.2
 
 
 class Checker:
-    """Only the attempt that counts is recorded; the journal has a warning for each other.
+    """Carries out the checks of the water bench during a run.
 
-    A closing check is repeated for a slip of the hand alone. What it finds has been in the runs,
-    and must not be mended out of sight.
+    Only the attempt that counts is recorded; the journal has a warning for each other attempt. A
+    closing check is repeated only after a handling mistake. Any other fault that it finds has
+    affected the runs, so a repeat must not hide it.
     """
 
     def __init__(

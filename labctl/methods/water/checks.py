@@ -1,4 +1,4 @@
-"""What the checks of the water bench showed. None of them takes the gauge to be right."""
+"""Evaluates the checks of the water bench. None of them assumes that the gauge is right."""
 
 import math
 from collections import defaultdict

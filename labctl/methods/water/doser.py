@@ -1,4 +1,7 @@
-"""One dose: set from the balance's last verdict on the pump, timed, and watched as it flows."""
+"""Pumps one dose of water, times it, and monitors its flow.
+
+The pump's setting is corrected by what the balance last measured.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -27,7 +30,7 @@ _PROMPT_REPLY_S = 0.5
 
 @dataclass(frozen=True)
 class Moment:
-    """Something happened between these two times."""
+    """The time of an event, known only to lie between two times."""
 
     earliest_s: float
     latest_s: float
@@ -43,9 +46,10 @@ class Moment:
 
 @dataclass(frozen=True)
 class Flow:
-    """`samples` run from the start of the flow into the rest after it.
+    """The measurements of one dose.
 
-    `timed` is the time of flow by the balance, and its half-width.
+    `samples` run from the start of the flow into the rest after it. `timed` is the time of flow by
+    the balance, and its half-width.
     """
 
     before: Rest
@@ -81,6 +85,8 @@ class Flow:
 
 
 class Doser:
+    """Runs the pump for doses and flushes."""
+
     def __init__(self, bench: Bench, layout: WaterLayout, meters: Meters) -> None:
         self._bench = bench
         self._layout = layout
@@ -232,7 +238,7 @@ class Doser:
         return due_s <= until_s
 
     def _show_flow(self, last: Sample, sample: Sample, due_mm_h: float) -> None:
-        """As an intensity, so that it shares a plot with the gauge's own."""
+        """Show the flow as an intensity, so that it shares a plot with the gauge's own."""
         water_mm = self._layout.weighed_mm(sample.water_g - last.water_g)
         band = ((1 - _FLOW_BAND) * due_mm_h, (1 + _FLOW_BAND) * due_mm_h) if due_mm_h else None
         self._bench.show(_FLOW, 3600 * water_mm / (sample.time_s - last.time_s), "mm/h", band=band)

@@ -1,4 +1,7 @@
-"""How the method with pumped water has changed. A session keeps the rules that it began under."""
+"""The rules of each edition (version) of the pumped-water method.
+
+A session keeps the rules that it began under.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -7,7 +10,7 @@ from labctl.framework.setup import Setup
 
 @dataclass(frozen=True)
 class Rules:
-    """The defaults are today's."""
+    """The rules of one edition. The defaults are those of the current edition."""
 
     # Preparation and priming are steps, and the bench is checked before and after the doses.
     checks_bench: bool = True

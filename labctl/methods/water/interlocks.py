@@ -1,4 +1,7 @@
-"""Whether water goes where it should. Each check returns the reason to stop, or nothing."""
+"""Interlocks against leaks and missing or unsteady flow.
+
+Each returns the reason to stop, or nothing.
+"""
 
 from collections.abc import Sequence
 

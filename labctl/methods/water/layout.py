@@ -1,4 +1,4 @@
-"""What a plan and a bench come to: the arrangement, the units, and what can be dosed."""
+"""Works out a water plan for one bench: the arrangement, the units, and the possible doses."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -45,7 +45,7 @@ def usual_ml(water_g: float, arrangement: Arrangement, supply: Supply) -> float:
 
 @dataclass(frozen=True)
 class Dose:
-    """Water as the gauge is to see it."""
+    """A dose of water in the gauge's terms: intensity, duration and amount."""
 
     intensity_mm_h: float
     seconds: float

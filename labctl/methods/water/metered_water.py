@@ -1,4 +1,4 @@
-"""What holds for all the water of a session: the balance, the room, the supply and the blanks."""
+"""The data that all doses of a session share: the balance, the room, the supply and the blanks."""
 
 import math
 from collections.abc import Iterable
@@ -34,7 +34,10 @@ _RUNS_TO_JUDGE_DROPS_BY = 2
 
 @dataclass(frozen=True)
 class Temperature:
-    """`measured` is None for water that is taken to be as warm as the air."""
+    """The water's temperature.
+
+    `measured` is None for water that is taken to be as warm as the air.
+    """
 
     measured: Input | None
     statement: str
@@ -43,9 +46,10 @@ class Temperature:
 
 @dataclass(frozen=True)
 class MeteredWater:
-    """`resolution_g` is the balance's coarsest. `zeroed` deliveries were each read from zero.
+    """The data that all doses of a session share.
 
-    `cycles` weighings of the gauge make one reading.
+    `resolution_g` is the balance's coarsest. `zeroed` deliveries were each read from zero. `cycles`
+    weighings of the gauge make one reading.
     """
 
     evidence: Evidence
@@ -79,7 +83,7 @@ class MeteredWater:
         )
 
     def foreseen(self) -> Self:
-        """As it will be if the closing blanks, yet to come, find what the last ones did."""
+        """A copy that assumes that the closing blanks will find what the last blanks did."""
         seen = self.evidence.observations
         update = {"entry": seen[-1].entry + 2, "closing": True}
         last = (*self.evidence.of(GaugeBlank)[-1:], *self.evidence.of(Blank)[-1:])

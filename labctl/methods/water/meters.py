@@ -1,4 +1,4 @@
-"""Balance and gauge read together, at rest or in flow, and shown to the operator."""
+"""Reads the balance and the gauge together, at rest or in flow, and shows them to the operator."""
 
 from dataclasses import dataclass, replace
 from statistics import fmean
@@ -13,7 +13,10 @@ from labctl.metrology.gravimetry import rise_mm
 
 @dataclass(frozen=True)
 class Rest:
-    """Both at rest. The balance was read at `time_s`; `spread_mm` is the weighings' range."""
+    """A reading of balance and gauge while no water flows.
+
+    The balance was read at `time_s`; `spread_mm` is the weighings' range.
+    """
 
     time_s: float
     balance_g: float
@@ -24,7 +27,7 @@ class Rest:
 
 @dataclass(frozen=True)
 class Glimpse:
-    """The gauge, polled between `asked_s` and `answered_s`."""
+    """One reading of the gauge during a flow, made between `asked_s` and `answered_s`."""
 
     asked_s: float
     answered_s: float
@@ -34,9 +37,10 @@ class Glimpse:
 
 @dataclass(frozen=True)
 class Sample:
-    """Both since a `Rest`. There is no glimpse of a gauge that raised an alarm.
+    """A reading of balance and gauge during a flow, both counted from a `Rest`.
 
-    The balance was read within `within_s` of `time_s`, which is long if it had to be asked again.
+    `gauge` is None if the gauge raised an alarm. The balance was read within `within_s` of
+    `time_s`, which is long if it had to be asked again.
     """
 
     time_s: float
@@ -50,6 +54,8 @@ class Sample:
 
 
 class Meters:
+    """Reads the balance and the gauge."""
+
     def __init__(self, bench: Bench, layout: WaterLayout) -> None:
         self.scale = WaterBalance(bench, layout)
         self._bench = bench
@@ -65,7 +71,7 @@ class Meters:
         return reading.level_mm if reading else None
 
     def at_rest(self, pumped_ml: float = 0.0) -> Rest:
-        """The balance first, then the gauge."""
+        """Read the balance, and then the gauge, while no water flows."""
         balance_g = self.scale.at_rest(pumped_ml)
         time_s = self._bench.now()
         settled = self._watch.settle()
@@ -74,7 +80,7 @@ class Meters:
         return Rest(time_s, balance_g, fmean(levels), spread_mm, settled.reading.warnings)
 
     def sample(self, zero: Rest, rate_ml_min: float, last_s: float) -> Sample:
-        """The gauge comes first here, since it is its poll that must keep time."""
+        """Read the gauge and then the balance. The gauge is first, as its poll must be on time."""
         glimpse = self._glimpse(zero)
         return replace(self.weigh(zero, rate_ml_min, last_s), gauge=glimpse)
 
@@ -90,7 +96,7 @@ class Meters:
         return rise_mm(start_mm, end_mm, self._layout.gauge.wraps_at_mm)
 
     def show_balance(self, zero: Rest, water_g: float) -> None:
-        """As the level that the gauge should show, so that the two share a plot."""
+        """Show the weighed water as the level that the gauge should have, on the same plot."""
         self._bench.show("Balance", zero.level_mm + self._layout.weighed_mm(water_g), "mm")
 
     def _glimpse(self, zero: Rest) -> Glimpse | None:

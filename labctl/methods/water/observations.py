@@ -1,4 +1,4 @@
-"""What is kept of each dose, and of the work around it."""
+"""The observations that are stored for each dose, and for the checks and chores around it."""
 
 from labctl.framework.observations import Observation, stored_as
 from labctl.frozen import Frozen
@@ -29,7 +29,10 @@ class Delivery(Observation):
 
 @stored_as("ChoreDone", by_toolkit=True)
 class ChoreDone(Observation):
-    """`day` is the local date, and `how` the operator's answer."""
+    """A chore that the operator has done.
+
+    `day` is the local date, and `how` the operator's answer.
+    """
 
     chore: Chore
     day: str

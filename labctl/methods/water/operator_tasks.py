@@ -1,4 +1,4 @@
-"""What the operator is asked to do at the bench. Each answer is recorded."""
+"""Asks the operator to do tasks at the water bench, and records each answer."""
 
 from drivers.errors import NotAReading, Refused
 from labctl.framework.bench import Bench

@@ -1,4 +1,7 @@
-"""Proof that a station's pump, balance and gauge belong together, and not to its neighbours."""
+"""Proves with a test dose that a station's pump, balance and gauge are connected to each other.
+
+This finds tubes or cables that are crossed between stations.
+"""
 
 from collections.abc import Callable
 
@@ -18,10 +21,10 @@ UNPROVEN = "Its pairing is not yet proven, so tubes or cables may be crossed."
 def prove_pairing(
     bench: Bench, layout: WaterLayout, flush: Callable[[float], float], line_ml: float
 ) -> None:
-    """Dose while no other unproven station does. Stations that are proven may keep pumping.
+    """Pump a test dose while no other unproven station does.
 
-    `flush` pumps so many millilitres, and returns the grams that the balance saw. `line_ml` is
-    what the line may yet take up.
+    Stations whose pairing is already proven may keep pumping. `flush` pumps so many millilitres,
+    and returns the grams that the balance saw. `line_ml` is what the line may yet take up.
     """
     gauge, watch = layout.gauge, GaugeWatch(bench, layout.plan.settling)
     tip_ml = (gauge.mm_per_tip or 0.0) * layout.ml_per_mm

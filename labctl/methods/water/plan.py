@@ -56,9 +56,10 @@ Limit = Annotated[float, Field(ge=0, le=1000)]
 
 
 class WaterTerms(Frozen):
-    """Half-widths of the rectangular terms. `balance_u_g` stands in for a missing certificate.
+    """Uncertainties of the water bench, as half-widths of rectangular distributions.
 
-    Without `line_g`, the water that the line may hold back is taken from the check of the line.
+    `balance_u_g` stands in for a missing certificate. Without `line_g`, the water that the line may
+    hold back is taken from the check of the line.
     """
 
     splashes_percent: Limit = 0.05
@@ -75,11 +76,12 @@ class WaterTerms(Frozen):
 
 
 class WaterPlan(Plan):
-    """`vessel_g` is the water that one filling gives, or that the catch container holds.
+    """The base class of plans with pumped water.
 
-    `line_ml` is enough to fill the line, and `drip_s` how long it drips after the pump stops.
-    `check_weight` is the marking of the weight that checks the balance, or "none".
-    `check_line` is false for an outlet that cannot be led back into the supply.
+    `vessel_g` is the water that one filling gives, or that the catch container holds. `line_ml` is
+    enough to fill the line, and `drip_s` how long it drips after the pump stops. `check_weight` is
+    the marking of the weight that checks the balance, or "none". `check_line` is false for an
+    outlet that cannot be led back into the supply.
     """
 
     arrangement: Arrangement | None = None

@@ -1,4 +1,7 @@
-"""Which chores are due before a dose: worked out from the records, so as to outlast a break."""
+"""Works out and requests the chores that are due before a dose.
+
+It uses the records, so it also works after a resume.
+"""
 
 from collections.abc import Callable
 
@@ -13,7 +16,10 @@ _DAY_S = 86_400.0
 
 
 class Preparation:
-    """`level_mm` gives the gauge's settled level, and `weigh` the balance's steady indication."""
+    """Prepares the water bench for each dose.
+
+    `level_mm` gives the gauge's settled level, and `weigh` the balance's steady indication.
+    """
 
     def __init__(
         self,
@@ -38,7 +44,7 @@ class Preparation:
         self.do_what_is_due(volume_ml, None)
 
     def adjust_again(self, volume_ml: float) -> None:
-        """The pan is cleared for it, so supply or gauge is stood there afresh."""
+        """Have the balance adjusted. That clears the pan, so supply or gauge is then put back."""
         self._chores.adjust_balance()
         self._stand_on_balance(volume_ml)
 

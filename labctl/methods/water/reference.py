@@ -1,4 +1,7 @@
-"""The amount that reached the gauge, from the balance: EURAMET cg-19, and the bench's own terms."""
+"""The model of the reference amount: the water that reached the gauge, by the balance.
+
+It follows EURAMET cg-19, and adds the bench's own terms.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -21,7 +24,10 @@ _WATER_PARTS = ("evaporation change", "water in line", "falling drop", "cable", 
 
 @dataclass(frozen=True)
 class ReferenceAmount:
-    """The mean of like deliveries. A model takes `inputs`, and `balance_g` as "balance"."""
+    """The reference amount, as the mean of repeated deliveries.
+
+    A model takes `inputs`, and `balance_g` as "balance".
+    """
 
     water: WeighedWater
     deliveries: Sequence[Delivery]

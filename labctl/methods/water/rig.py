@@ -1,4 +1,4 @@
-"""The water bench as a procedure uses it: checked, prepared, primed and zeroed for each dose."""
+"""`WaterRig`: checks, prepares, primes and zeroes the water bench for each dose of a procedure."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -31,7 +31,10 @@ StepT = TypeVar("StepT", bound=DoseStep)
 
 
 class WaterRig:
-    """Make one in each pass of `acquire`. With `blank_s`, blank runs measure evaporation."""
+    """A procedure's interface to the water bench.
+
+    Make one in each pass of `acquire`. With `blank_s`, blank runs measure evaporation.
+    """
 
     _rest: Rest
     _dosed_s: float

@@ -1,4 +1,4 @@
-"""What a result says of a session's water: its checks, statements and warnings."""
+"""The checks, statements and warnings about a session's water, for its result."""
 
 from labctl.methods.water.checks import checks, controls
 from labctl.methods.water.metered_water import MeteredWater

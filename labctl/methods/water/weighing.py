@@ -1,4 +1,4 @@
-"""The balance as a meter of water, which notices when its zero is lost."""
+"""Weighs water on the balance, and detects when the balance has lost its zero."""
 
 from collections.abc import Callable
 
@@ -15,10 +15,11 @@ _FASTEST_FLOW = 1.5
 
 
 class WaterBalance:
-    """Every reading must follow from the last by the water pumped since.
+    """The balance, as used to weigh pumped water.
 
-    Not every balance says that it has restarted. This one is zeroed before the line is primed and
-    not again, so that a fresh power-on zero is a jump that no flow explains.
+    Every reading must follow from the last by the water pumped since. Not every balance says that
+    it has restarted. This one is zeroed before the line is primed and not again, so that a fresh
+    power-on zero is a jump that no flow explains.
     """
 
     def __init__(self, bench: Bench, layout: WaterLayout) -> None:

@@ -1,4 +1,7 @@
-"""Weights put on and taken off with no key pressed: the gauge shows when they have arrived."""
+"""Asks the operator to put weights on or take them off, and detects from the gauge when it is done.
+
+No key has to be pressed.
+"""
 
 import math
 from collections.abc import Sequence
@@ -42,7 +45,10 @@ class WrongLoad(Observation):
 
 @dataclass(frozen=True)
 class Placed:
-    """`doubted` means that the load looked wrong, and the operator said that it was right."""
+    """The settled reading of a load.
+
+    `doubted` means that the load looked wrong, and the operator said that it was right.
+    """
 
     settled: Settled
     doubted: bool = False

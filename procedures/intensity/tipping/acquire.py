@@ -1,4 +1,4 @@
-"""A tipping bucket in steady flows, at the bench."""
+"""Carries out a tipping bucket's intensity calibration at the bench, in steady flows."""
 
 from labctl.bench import Bench, Outline, Setup, TipLayout, TipStep, TipTimer, WaterLayout, WaterRig
 from procedures.intensity.plan import IntensityPlan

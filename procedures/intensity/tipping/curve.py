@@ -1,4 +1,4 @@
-"""The depth of a tip against intensity: the correction curve, and the time lost at a tip."""
+"""Fits the depth of a tip against intensity: the correction curve, and the time lost at a tip."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,7 +19,10 @@ class Stated(NamedTuple):
 
 @dataclass(frozen=True)
 class DepthCurve:
-    """`model_term` is what had to be added to each point's u for the fit to pass its χ² test."""
+    """A fitted curve of the depth of a tip against intensity.
+
+    `model_term` is what had to be added to each point's u for the fit to pass its χ² test.
+    """
 
     curve: Curve
     model_term: float
@@ -27,7 +30,7 @@ class DepthCurve:
 
     @classmethod
     def fit(cls, found: Sequence[Finding], mm_h: Sequence[float], degrees: range) -> "DepthCurve":
-        """Of the first of the `degrees` that fits."""
+        """Fit with the first of the `degrees` that passes the χ² test."""
         own, common = zip(*(each.u_depth_mm for each in found), strict=True)
         depths = [each.series.depth_mm for each in found]
 
@@ -48,8 +51,11 @@ class DepthCurve:
 
 @dataclass(frozen=True)
 class Curves:
-    """A tip takes its bucket's volume and what flows while it swings, so its depth is a line in
-    the true intensity. A logger knows only the `indicated` one."""
+    """The depth of a tip, fitted against the indicated and against the true intensity.
+
+    A tip holds its bucket's volume plus what flows in while it swings, so its depth is linear in
+    the true intensity. A logger knows only the `indicated` one.
+    """
 
     found: Sequence[Finding]
     indicated: DepthCurve

@@ -1,4 +1,4 @@
-"""From a bucket's timed tips to the result of its intensity calibration."""
+"""Evaluates a tipping bucket's timed tips, and builds the result of its intensity calibration."""
 
 from collections.abc import Sequence
 from statistics import fmean

@@ -1,4 +1,4 @@
-"""What a bucket's tips show at one intensity."""
+"""Computes a tipping bucket's error and depth per tip at each intensity."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ _UNITS = {"depth of a tip": "mm"}
 
 
 class Parts(NamedTuple):
-    """The u of a tip's depth: drawn afresh at each intensity, and common to all."""
+    """The u of a tip's depth in two parts: independent at each intensity, and common to all."""
 
     own: float
     common: float
@@ -21,7 +21,10 @@ class Parts(NamedTuple):
 
 @dataclass(frozen=True)
 class Finding:
-    """`amount` is the error of the mean run's amount."""
+    """The computed values of a tipping bucket at one intensity.
+
+    `amount` is the error of the mean run's amount.
+    """
 
     series: TipSeries
     mm_per_tip: float
