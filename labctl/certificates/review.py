@@ -49,7 +49,7 @@ def warnings(records: Records, content: Content) -> Iterator[str]:
     for calibration in content.calibrations:
         if lacking := [each.name for each in standards(calibration) if not each.certificate]:
             yield f"No calibration certificate is on record for: {', '.join(lacking)}."
-        if calibration.floors.raised:
+        if calibration.cmc_limits.raised:
             yield "The calculated U lies below the laboratory's CMC, which is stated instead."
 
 
@@ -60,7 +60,7 @@ def _idle_capabilities(content: Content) -> Iterator[str]:
         if capability.procedure not in procedures:
             yield f"a known procedure for each CMC: there is no {capability.procedure!r}"
     units = _units_in_use(content.main)
-    for capability in content.main.floors.capabilities:
+    for capability in content.main.cmc_limits.capabilities:
         if units and capability.unit not in units:
             yield f"a CMC in a unit of the results ({', '.join(units)}), not in {capability.unit!r}"
 

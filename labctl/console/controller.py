@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from labctl.console.alarms import PumpAlarms
-from labctl.console.elsewhere import Elsewhere
+from labctl.console.external_runs import ExternalRuns
 from labctl.console.live import LiveRun, Work
 from labctl.console.monitor import Monitor
 from labctl.console.playback import errors_so_far
@@ -34,7 +34,7 @@ class Controller:
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.records = workspace, workspace.records
-        self.elsewhere = Elsewhere(workspace, self._own_sessions)
+        self.external_runs = ExternalRuns(workspace, self._own_sessions)
         self.alarms = PumpAlarms()
         self.waiting = WaitingSessions(workspace, self.alarms, self._stop_pump)
         self.sync_warnings: list[str] = []
@@ -136,7 +136,7 @@ class Controller:
                 self.run.join()
         self.waiting.close()
         self.uploads.close()
-        self.elsewhere.close()
+        self.external_runs.close()
 
     def _stop_pump(self, station: str) -> str:
         """Returns why the pump is not known to stand. Connecting to a pump stops it."""

@@ -14,7 +14,7 @@ from labctl.accounts.trail import logged_in
 from labctl.console.controller import Controller
 from labctl.console.guard import is_from_this_computer
 from labctl.console.logins import Login, Logins
-from labctl.console.roles import RULES, WATCHED, Manner, Rule
+from labctl.console.roles import RULES, WATCHED, LoginCheck, Rule
 from labctl.errors import InputError
 
 _IN_THE_CLEAR = (
@@ -50,9 +50,9 @@ class Gate:
         request = Request(scope)
         rule = RULES.get(f"{request.method.replace('HEAD', 'GET')} {self._path}")
         logins: Logins = request.app.state.logins
-        if rule is None or rule.manner is Manner.PAGE:
+        if rule is None or rule.login_check is LoginCheck.PAGE:
             await run_in_threadpool(logins.read_accounts)
-        elif rule.manner is Manner.RUN:
+        elif rule.login_check is LoginCheck.RUN:
             await logins.glance_at_accounts()
         if not logins.accounts:
             return await self._app(scope, receive, send)
@@ -68,13 +68,13 @@ class Gate:
 
 
 def _valid(login: Login | None, rule: Rule, controller: Controller) -> Login | None:
-    if login is None or rule.manner is Manner.STOP:
+    if login is None or rule.login_check is LoginCheck.STOP:
         return login
     run = controller.run
     if login.has_expired:
         # Someone with a weight in both hands cannot type a password.
         is_its_run = run is not None and run.key == login.run
-        return login if rule.manner is Manner.RUN and is_its_run else None
+        return login if rule.login_check is LoginCheck.RUN and is_its_run else None
     if run and run.is_going:
         login.run = run.key
     return login
@@ -88,7 +88,7 @@ def _is_a_click(request: Request) -> bool:
 def _turn_away(request: Request, rule: Rule, login: Login | None) -> Response | None:
     is_here, is_secure = is_from_this_computer(request), request.url.scheme == "https"
     # Without TLS another computer gets this far only with the token, which sufficed until now.
-    if rule.manner is Manner.STOP and (is_here or not is_secure):
+    if rule.login_check is LoginCheck.STOP and (is_here or not is_secure):
         return None
     if not (is_here or is_secure):
         raise HTTPException(403, _IN_THE_CLEAR)

@@ -27,7 +27,7 @@ _SIMULATED_SPEED = 30.0
 
 
 @dataclass(frozen=True)
-class Sighting:
+class InstrumentStatus:
     """The latest status of one instrument, and when it was read."""
 
     health: Health
@@ -41,7 +41,7 @@ class Sighting:
 class Monitor:
     """Reads the instruments on a background thread, between runs.
 
-    `trouble` says why the bench is not available. A role's entry in `sightings` is None until its
+    `trouble` says why the bench is not available. A role's entry in `statuses` is None until its
     instrument was tried. Connecting to a pump stops it, and `on_pump_stopped` is then told the
     bench's name.
     """
@@ -52,7 +52,9 @@ class Monitor:
         assert request.settings is not None
         self.trouble = trouble
         self.survey: Survey | None = None
-        self.sightings: dict[str, Sighting | None] = dict.fromkeys(request.settings.instruments())
+        self.statuses: dict[str, InstrumentStatus | None] = dict.fromkeys(
+            request.settings.instruments()
+        )
         self._request, self._settings = request, request.settings
         self._on_pump_stopped = on_pump_stopped
         self._inbox = Inbox()
@@ -88,12 +90,12 @@ class Monitor:
             self.trouble = str(error)
 
     def _look_round(self, survey: Survey) -> None:
-        for role, last in self.sightings.items():
+        for role, last in self.statuses.items():
             if last is None or last.health.identity or last.age_s > _RETRY_SILENT_AFTER_S:
                 health = survey.look_at(role)
                 if role == "pump" and not health.trouble:
                     self._on_pump_stopped(self._settings.name)
-                self.sightings[role] = Sighting(health, time.monotonic())
+                self.statuses[role] = InstrumentStatus(health, time.monotonic())
 
     def _make_way_when_due(self) -> None:
         while self._thread.is_alive():

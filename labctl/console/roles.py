@@ -6,7 +6,7 @@ from enum import Enum, auto
 from labctl.accounts.roles import Role
 
 
-class Manner(Enum):
+class LoginCheck(Enum):
     """How the login is checked for a route."""
 
     PAGE = auto()
@@ -21,15 +21,15 @@ class Rule:
     """Who may use a route. Without a `role`, anyone may."""
 
     role: Role | None
-    manner: Manner = Manner.PAGE
+    login_check: LoginCheck = LoginCheck.PAGE
 
 
 _ROUTES = {
     Rule(None): ("GET /login", "POST /login", "POST /logout"),
     # The login page shows Stop and an alarm too.
-    Rule(None, Manner.RUN): ("GET /static", "GET /static/plotly", "GET /run/status"),
-    Rule(Role.technician, Manner.STOP): ("POST /run/stop", "POST /run/{run}/stop"),
-    Rule(Role.technician, Manner.RUN): (
+    Rule(None, LoginCheck.RUN): ("GET /static", "GET /static/plotly", "GET /run/status"),
+    Rule(Role.technician, LoginCheck.STOP): ("POST /run/stop", "POST /run/{run}/stop"),
+    Rule(Role.technician, LoginCheck.RUN): (
         *("GET /run", "GET /run/view", "POST /run/{run}/answer", "POST /run/{run}/train"),
         "POST /run/acknowledge",
     ),

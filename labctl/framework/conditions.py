@@ -12,7 +12,7 @@ from labctl.metrology.equipment import Equipment, Quantity
 from labctl.uncertainty import Input, normal
 
 
-class Aspect(NamedTuple):
+class AmbientQuantity(NamedTuple):
     """One ambient quantity: air temperature, humidity or pressure.
 
     `usual` is what a laboratory is taken to keep within when nothing was recorded.
@@ -30,9 +30,9 @@ class Aspect(NamedTuple):
 
 
 _ASPECTS = (
-    Aspect("temperature_c", "air temperature", "°C", 1, (15.0, 27.0)),
-    Aspect("humidity_percent", "relative humidity", "%", 0, (20.0, 80.0)),
-    Aspect("pressure_hpa", "air pressure", "hPa", 1, (900.0, 1100.0)),
+    AmbientQuantity("temperature_c", "air temperature", "°C", 1, (15.0, 27.0)),
+    AmbientQuantity("humidity_percent", "relative humidity", "%", 0, (20.0, 80.0)),
+    AmbientQuantity("pressure_hpa", "air pressure", "hPa", 1, (900.0, 1100.0)),
 )
 
 
@@ -90,12 +90,15 @@ class Conditions:
             for aspect, found in self.each()
         }
 
-    def each(self) -> list[tuple[Aspect, Condition]]:
+    def each(self) -> list[tuple[AmbientQuantity, Condition]]:
         return [(aspect, getattr(self, aspect.quantity)) for aspect in _ASPECTS]
 
 
 def _condition(
-    aspect: Aspect, samples: Sequence[Room], equipment: Equipment, limits: tuple[float, float]
+    aspect: AmbientQuantity,
+    samples: Sequence[Room],
+    equipment: Equipment,
+    limits: tuple[float, float],
 ) -> Condition:
     indications = [
         found for room in samples if (found := getattr(room, aspect.quantity)) is not None
@@ -116,7 +119,7 @@ def _condition(
     return Condition(mean.value, low.value, high.value, u, warnings=tuple(warnings))
 
 
-def _assumed(aspect: Aspect) -> Condition:
+def _assumed(aspect: AmbientQuantity) -> Condition:
     low, high = aspect.usual
     warning = f"The {aspect.name} was not recorded; {aspect.span(low, high)} was assumed."
     return Condition((low + high) / 2, low, high, (high - low) / math.sqrt(12), False, (warning,))

@@ -33,16 +33,16 @@ class SharedPort:
         self._port: Port | None = None
         self._backlogs: dict[_Handle, bytes] = {}
         self._unmatched = b""
-        self._queue: list[Loans] = []
+        self._queue: list[StationPorts] = []
         self._last_speaker: _Handle | None = None
 
-    def lend(self, borrower: "Loans") -> bool:
+    def lend(self, borrower: "StationPorts") -> bool:
         with self._lock:
             if borrower not in self._queue:
                 self._queue.append(borrower)
             return self._queue[0] is borrower
 
-    def take_back(self, borrower: "Loans") -> None:
+    def take_back(self, borrower: "StationPorts") -> None:
         with self._lock, suppress(ValueError):
             self._queue.remove(borrower)
 
@@ -121,7 +121,7 @@ class _Handle:
         self._shared.close(self)
 
 
-class Loans:
+class StationPorts:
     """One station's access to the shared `ports`, by role.
 
     A gauge or logger keeps its port until the station uses something else, because one measurement

@@ -10,7 +10,7 @@ from typing import NoReturn, TypeVar
 from drivers.errors import PortError
 from drivers.ports import LineSettings, Port
 from labctl.errors import StorageError
-from labctl.journal.arbiter import Loans
+from labctl.journal.arbiter import StationPorts
 from labctl.journal.events import Ended, Event, Listener, PumpChanged, TurnWanted, Warned
 from labctl.journal.gaps import GapWatch
 from labctl.journal.inbox import Inbox
@@ -36,8 +36,8 @@ class Recorder:
 
     Stores nothing before `begin_storing`, so a run that cannot start leaves no trace. A `watched`
     run commits before it shows anything. One that nobody can follow, a simulation with no waiting,
-    commits once a step and holds its events back until then. A station of a batch has `loans` of
-    the ports that it shares, and the batch `overhears` its events at once.
+    commits once a step and holds its events back until then. A station of a batch reaches shared
+    ports through `station_ports`, and the batch `overhears` its events at once.
     """
 
     def __init__(
@@ -50,7 +50,7 @@ class Recorder:
         start: datetime,
         start_s: float,
         watched: bool,
-        loans: Loans | None = None,
+        station_ports: StationPorts | None = None,
         overhears: Callable[[Event], None] = lambda _: None,
     ) -> None:
         self._journal = journal
@@ -61,7 +61,7 @@ class Recorder:
         self._start_s = self._time_s = start_s
         self._offset_s = start_s - surroundings.now()
         self._watched = watched
-        self._loans = loans or Loans({})
+        self._station_ports = station_ports or StationPorts({})
         self._overhears = overhears
         self._ports: dict[str, Port] = {}
         self._events: list[tuple[float, Event]] = []
@@ -79,18 +79,18 @@ class Recorder:
         return self._start + timedelta(seconds=self._time_s - self._start_s)
 
     def sleep(self, seconds: float) -> None:
-        self._loans.give_back("pump")
+        self._station_ports.give_back("pump")
         self._pass_time(seconds, lambda: None)
         self._log(Kind.SLEEP)
 
     def wait(self, seconds: float, number: int, prompt: Prompt | None) -> Answer | None:
-        self._loans.give_back()
+        self._station_ports.give_back()
         answer = self._pass_time(seconds, partial(self._take_answer, number, prompt))
         self._log(Kind.WAIT, "", answer.model_dump_json().encode() if answer else b"")
         return answer
 
     def await_turn(self, seconds: float, turn: TurnWanted) -> bool:
-        self._loans.give_back()
+        self._station_ports.give_back()
         is_granted = bool(self._pass_time(seconds, lambda: self._granted is turn))
         self._log(Kind.WAIT, "", b"turn" if is_granted else b"")
         return is_granted
@@ -99,8 +99,8 @@ class Recorder:
         self._gaps.after_computing()
         self._attend()
         end = (now := self._surroundings.now()) + seconds
-        self._loans.turn_to(role, now, is_request=is_request)
-        while not self._loans.borrow(role, now):
+        self._station_ports.turn_to(role, now, is_request=is_request)
+        while not self._station_ports.borrow(role, now):
             if now >= end:
                 self._log(Kind.SLEEP, role)
                 return False
@@ -115,12 +115,12 @@ class Recorder:
         while True:
             self._borrow(role)
             try:
-                self._ports[role] = self._loans.open(role, f"{role} on {address}", opener)
+                self._ports[role] = self._station_ports.open(role, f"{role} on {address}", opener)
                 return self._log(Kind.OPEN, role, address.encode())
             except PortError as error:
                 if self._surroundings.now() >= end:
                     self._fail(role, error)
-            self._loans.give_back(role)
+            self._station_ports.give_back(role)
             self._wait(_OPEN_AGAIN_S)
 
     def write(self, role: str, data: bytes) -> None:
@@ -155,7 +155,7 @@ class Recorder:
         self._log(Kind.LINE_BREAK, role)
 
     def close(self, role: str) -> None:
-        self._loans.give_back(role)
+        self._station_ports.give_back(role)
         if port := self._ports.pop(role, None):
             with suppress(PortError):
                 port.close()

@@ -19,7 +19,7 @@ class ServerLost(StorageError):
     """The server cannot be reached, or refuses all work for now."""
 
 
-class NotOurs(InputError):
+class UnrecognisedDatabase(InputError):
     """The file or database is not labctl's, or is too damaged to be recognised."""
 
 
@@ -95,7 +95,7 @@ class Database(ABC):
         """A transaction that SQLAlchemy knows of, or Alembic would commit after each migration."""
 
     def _not_ours(self) -> InputError:
-        return NotOurs(f"{self} is not a labctl database. Name another with --db.")
+        return UnrecognisedDatabase(f"{self} is not a labctl database. Name another with --db.")
 
     def _prepare(self) -> None:
         with self._preparing:

@@ -128,7 +128,7 @@ _TABULATED = frozenset({Kind.OBSERVATION, Kind.DONE, Kind.RESULT, Kind.SEGMENT, 
 def _tabulate(connection: Connection, session: str, entries: Sequence[Entry]) -> None:
     """In a few statements however many the entries, since each may cross a network."""
     readings, sessions = schema.readings, schema.sessions
-    drawn = rows.Drawn(session)
+    drawn = rows.DerivedRows(session)
     for entry in entries:
         drawn.absorb(entry)
     for table, cells in ((readings, drawn.readings), (schema.results, drawn.results)):

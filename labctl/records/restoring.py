@@ -12,7 +12,7 @@ from sqlalchemy import select
 
 from labctl.errors import InputError, LabctlError, StorageError
 from labctl.records import accounts_schema, schema
-from labctl.records.database import NotOurs
+from labctl.records.database import UnrecognisedDatabase
 from labctl.records.sqlite import FileDatabase
 from labctl.records.sqlite_files import (
     appearing_whole,
@@ -76,7 +76,7 @@ def _require_sound(backup: FileDatabase) -> None:
         raise InputError(f"{backup} is empty. Choose another backup.")
     try:
         damage = backup.damage()
-    except NotOurs as error:
+    except UnrecognisedDatabase as error:
         raise InputError(f"{backup} is not a labctl database. Name a backup.") from error
     if damage:
         raise InputError(f"{backup} is damaged ({damage}). Choose another backup.")

@@ -10,7 +10,7 @@ Row = dict[str, Any]
 
 
 @dataclass
-class Drawn:
+class DerivedRows:
     """The table rows that are derived from a journal, or from a part of one."""
 
     name: str

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, Table, select, union
 from labctl.records import schema
 from labctl.records.entries import Entry, first_link, link
 from labctl.records.records import Records
-from labctl.records.rows import Drawn, Row
+from labctl.records.rows import DerivedRows, Row
 
 _TABLES = (schema.sessions, schema.journal, schema.readings, schema.results)
 
@@ -55,7 +55,7 @@ def _names_in_any_table(connection: Connection) -> list[str]:
 def _problems(connection: Connection, name: str) -> Iterator[str]:
     c = schema.journal.c
     query = select(c.entry, c.time_s, c.kind, c.channel, c.data, c.hash).where(c.session == name)
-    expected = Drawn(name)
+    expected = DerivedRows(name)
     last = None
     try:
         with connection.execute(query.order_by(c.entry)) as stored:

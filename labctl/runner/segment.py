@@ -12,7 +12,7 @@ from drivers.errors import InstrumentError
 from labctl import __version__
 from labctl.errors import InputError, LabctlError, UnfitEquipment, why_not_utf_8
 from labctl.framework.setup import LONGEST_TEXT, Setup
-from labctl.journal.arbiter import Loans
+from labctl.journal.arbiter import StationPorts
 from labctl.journal.events import Ended, Event, Listener, PumpChanged, Started, Warned
 from labctl.journal.inbox import Inbox
 from labctl.journal.prompts import Prompt
@@ -109,7 +109,7 @@ class LiveSegment:
         listener: Listener,
         *,
         speed: float | None,
-        loans: Loans,
+        station_ports: StationPorts,
         overhears: Callable[[Event], None],
     ) -> Ended:
         """Raises only if it could not begin, and has stored nothing."""
@@ -124,7 +124,7 @@ class LiveSegment:
             start=self.start,
             start_s=self.start_s,
             watched=is_real or speed is not None,
-            loans=loans,
+            station_ports=station_ports,
             overhears=overhears,
         )
         with (

@@ -10,7 +10,7 @@ from datetime import timedelta
 from functools import partial
 
 from labctl.errors import InputError, LabctlError
-from labctl.journal.arbiter import Loans, SharedPort
+from labctl.journal.arbiter import SharedPort, StationPorts
 from labctl.journal.events import Ended, Event, Prompted, Suspected, TurnWanted
 from labctl.journal.inbox import Inbox
 from labctl.journal.prompts import Prompt
@@ -23,7 +23,7 @@ from labctl.runner.surroundings import RealSurroundings, claim_bench
 from labctl.settings.plugins import find_driver
 from labctl.settings.shared_ports import as_plugged, shared_ports
 from labctl.simulation import Scenario, SimulatedSurroundings
-from labctl.simulation.stations import SimulatedStations, StationSeat
+from labctl.simulation.stations import SimulatedStations, StationArguments
 
 SimulatedBench = SimulatedSurroundings | SimulatedStations
 
@@ -103,7 +103,7 @@ class Stations:
                 }
             return
         seats = {
-            station: StationSeat(
+            station: StationArguments(
                 Scenario.model_validate(header.scenario),
                 header.settings,
                 header.seed,
@@ -168,7 +168,11 @@ class Stations:
 
     def _one_segment(self, station: str, segment: LiveSegment, outside: Surroundings) -> Outcome:
         """In a batch, whatever goes wrong is this station's outcome, and no concern of others."""
-        loans, name, suspicion = Loans(self._ports[station]), segment.journal.session, ""
+        station_ports, name, suspicion = (
+            StationPorts(self._ports[station]),
+            segment.journal.session,
+            "",
+        )
 
         def overhear(event: Event) -> None:
             nonlocal suspicion
@@ -183,7 +187,12 @@ class Stations:
         inbox, tell = self._inboxes[station], partial(self._tell, station)
         try:
             ended = segment.carry_out(
-                outside, inbox, tell, speed=self._speed, loans=loans, overhears=overhear
+                outside,
+                inbox,
+                tell,
+                speed=self._speed,
+                station_ports=station_ports,
+                overhears=overhear,
             )
         except Exception as error:
             if self._is_single:
@@ -197,7 +206,7 @@ class Stations:
             tell(0.0, Ended(outcome.status, outcome.reason))
             return outcome
         finally:
-            loans.give_back()
+            station_ports.give_back()
         if suspicion and ended.status != "complete" and not segment.was_stopped_on_request:
             return Outcome(name, ended.status, f"{ended.reason} {suspicion}")
         return Outcome(name, ended.status, ended.reason)

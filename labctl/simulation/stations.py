@@ -23,7 +23,7 @@ _ATTEND_EVERY_S = 0.5
 Attend = Callable[[float], tuple[int, Mapping[str, Prompted]]]
 
 
-class StationSeat(NamedTuple):
+class StationArguments(NamedTuple):
     """The arguments of `SimulatedSurroundings` for one station."""
 
     scenario: Scenario
@@ -48,7 +48,7 @@ class _Station(SimulatedSurroundings):
             self.operator.set_on_duty(True)
 
 
-class _Note(Inbox):
+class _DeferringInbox(Inbox):
     """An inbox that holds back one station's answer until the operator's whole visit is done."""
 
     def __init__(self, take: Callable[[int, Answer], None]) -> None:
@@ -67,7 +67,11 @@ class SimulatedStations:
     """
 
     def __init__(
-        self, seats: Mapping[str, StationSeat], inbox: Inbox, start: datetime, speed: float | None
+        self,
+        seats: Mapping[str, StationArguments],
+        inbox: Inbox,
+        start: datetime,
+        speed: float | None,
     ) -> None:
         self.by_hand = False
         self._clock = SharedClock(Agenda(), speed, seats)
@@ -77,7 +81,7 @@ class SimulatedStations:
         for name, seat in seats.items():
             station = _Station(**seat._asdict(), start=start, clock=self._clock)
             self.stations[name] = station
-            note = _Note(partial(self._answered, name))
+            note = _DeferringInbox(partial(self._answered, name))
             station.operator = Operator(station.laboratory, note, seat.weights)
         # The stations share the PC, so a sleep in the scenario of one befalls them all.
         longest_wait_s = min(station.longest_wait_s for station in self.stations.values())

@@ -14,7 +14,7 @@ _MARGIN_SIGMAS = 4
 _PIECE = 2**14
 
 
-class Fences(NamedTuple):
+class TailThresholds(NamedTuple):
     """Estimated thresholds beyond which the two tails of the trials lie.
 
     A wrong estimate costs time, but changes no result.
@@ -24,7 +24,7 @@ class Fences(NamedTuple):
     high: float
 
     @classmethod
-    def around(cls, ordered: Array, share: float) -> "Fences":
+    def around(cls, ordered: Array, share: float) -> "TailThresholds":
         """Estimate from the first trials, so that almost surely `share` of all lies beyond each."""
         expected = share * len(ordered)
         rank = math.ceil(expected + _MARGIN_SIGMAS * math.sqrt(expected))

@@ -7,7 +7,7 @@ import numpy as np
 
 from labctl.uncertainty.budget import Histogram
 from labctl.uncertainty.correlations import Array
-from labctl.uncertainty.ranking import Fences, histogram
+from labctl.uncertainty.ranking import TailThresholds, histogram
 
 # JCGM 101 lets two batches do, but two often agree by chance and stop a run far too soon.
 FEWEST_BATCHES = 10
@@ -43,7 +43,7 @@ class Sample:
         self._origin = 0.0
         self._range = 1.0
         self.bulk_width = 0.0  # of the middle nine tenths, as the first block shows it
-        self._fences = Fences(-math.inf, math.inf)
+        self._thresholds = TailThresholds(-math.inf, math.inf)
         self._power_sums = np.zeros(4)
         self._batch_sums = np.zeros(4)
         self._batches = 0
@@ -56,7 +56,7 @@ class Sample:
         if self.size == 0:
             block.sort()
             low, self._origin, high = np.quantile(block, (0.05, 0.5, 0.95)).tolist()
-            self._fences = Fences.around(block, 1 - self._probability)
+            self._thresholds = TailThresholds.around(block, 1 - self._probability)
             self.bulk_width = high - low
             self._range = float(np.ptp(block)) or 1.0
         self.size += len(block)
@@ -81,7 +81,7 @@ class Sample:
         trials = self._values[: self.size]
         low, high = _symmetric_ranks(self.size, self._probability)
         # Each interval of this probability runs from one of `starts` to the same one of `ends`.
-        starts, ends = self._fences.tails(trials, self.size - (high - low))
+        starts, ends = self._thresholds.tails(trials, self.size - (high - low))
         shortest = int(np.argmin(ends - starts))
         return Shape(
             Interval(float(starts[low]), float(ends[low])),
@@ -92,7 +92,7 @@ class Sample:
     def _close_batch(self) -> None:
         batch = self._values[self.size - self._batch_size : self.size]
         mean, u, _, _ = self._moments(self._batch_sums, len(batch))
-        ends = self._fences.ranked(batch, *_symmetric_ranks(len(batch), self._probability))
+        ends = self._thresholds.ranked(batch, *_symmetric_ranks(len(batch), self._probability))
         self._batch_figures[:, self._batches] = (mean, u, *ends)
         self._batches += 1
         self._batch_sums[:] = 0

@@ -43,10 +43,10 @@ def _steady_minutes(flow: Flow, steady_after_s: float) -> tuple[float, ...]:
     # Polls keep time only so well; a minute may overlap the last by this much.
     leeway_s = _MINUTE_S / _SAMPLES_A_MINUTE / 4
     for sample in flow.samples:
-        glimpse = sample.gauge
-        if glimpse is None or glimpse.answered_s > flow.end.earliest_s:
+        gauge_sample = sample.gauge
+        if gauge_sample is None or gauge_sample.answered_s > flow.end.earliest_s:
             continue
-        if glimpse.asked_s - _MINUTE_S >= free_from_s - leeway_s:
-            minutes.append(glimpse.intensity_mm_h)
-            free_from_s = glimpse.asked_s
+        if gauge_sample.asked_s - _MINUTE_S >= free_from_s - leeway_s:
+            minutes.append(gauge_sample.intensity_mm_h)
+            free_from_s = gauge_sample.asked_s
     return tuple(minutes)

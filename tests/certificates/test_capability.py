@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from benchmarks.harness.benches import calibrate
 from benchmarks.harness.plans import SHORT_INTENSITY
 from labctl.certificates import Particulars, draft
-from labctl.certificates.content.capability import Floors
+from labctl.certificates.content.capability import CmcLimits
 from labctl.reports.tables import stated_rows
 from labctl.results import Column, Figure, Result, Series, Slope, Table
 from labctl.settings.bench_file import Capability, Laboratory
@@ -40,7 +40,7 @@ def floored(U, **cmc):
         tables=(Table(key="t", title="", columns=COLUMNS, rows=(row,)),),
         figures=(Figure(key="f", title="", x_label="", y_label="", series=(bars,)),),
     )
-    return Floors([Capability(**{"procedure": "static", "unit": "g"} | cmc)]).apply(result)
+    return CmcLimits([Capability(**{"procedure": "static", "unit": "g"} | cmc)]).apply(result)
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ def test_a_cmc_that_matches_nothing_is_not_ignored(
 def test_a_floor_in_percent_reaches_the_monte_carlo_table():
     """That table has no relative form and no size of the point: it learns both from the first."""
     run = calibrate("intensity", SHORT_INTENSITY | {"trials": 20_000})
-    result = Floors([Capability(procedure="intensity", unit="%", absolute=50)]).apply(run.result)
+    result = CmcLimits([Capability(procedure="intensity", unit="%", absolute=50)]).apply(run.result)
     (row,) = next(t.rows for t in result.tables if "Monte Carlo" in t.title and "h" not in t.title)
     assert row["U_gum"] == pytest.approx(run.points[0]["reference_mm"] / 2, rel=0.1)
     assert (row["low_end"], row["high_end"]) == (None, None)
@@ -133,7 +133,7 @@ def fitted(**cmc):
         slopes=(slope,),
         statements=(slope.statement,),
     )
-    stated = Floors([Capability(procedure="static", **cmc)]).apply(result)
+    stated = CmcLimits([Capability(procedure="static", **cmc)]).apply(result)
     return stated.figures[0].series[0].spread, stated.statements[0]
 
 

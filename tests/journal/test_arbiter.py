@@ -1,7 +1,7 @@
 import pytest
 
 from drivers.errors import PortError
-from labctl.journal.arbiter import Loans, SharedPort
+from labctl.journal.arbiter import SharedPort, StationPorts
 
 
 class Wire:
@@ -60,11 +60,11 @@ def test_a_port_that_fails_one_fails_all():
 
 def test_a_gauge_keeps_the_bus_for_a_measurement_and_a_pump_for_a_request():
     ports = {"gauge": SharedPort(), "pump": SharedPort()}
-    one, other = Loans(ports), Loans(ports)
+    one, other = StationPorts(ports), StationPorts(ports)
 
-    def asks(loans, role, now=0.0):
-        loans.turn_to(role, now, is_request=True)
-        return loans.borrow(role, now)
+    def asks(station_ports, role, now=0.0):
+        station_ports.turn_to(role, now, is_request=True)
+        return station_ports.borrow(role, now)
 
     assert [asks(one, "gauge"), asks(other, "gauge"), asks(one, "gauge")] == [True, False, True]
     assert asks(one, "pump")
@@ -77,7 +77,7 @@ def test_a_gauge_keeps_the_bus_for_a_measurement_and_a_pump_for_a_request():
 
 def test_time_in_the_queue_does_not_count_against_a_loan():
     ports = {"gauge": SharedPort()}
-    one, other = Loans(ports), Loans(ports)
+    one, other = StationPorts(ports), StationPorts(ports)
     assert [one.borrow("gauge", 0.0), other.borrow("gauge", 0.0)] == [True, False]
     one.give_back()
     assert [other.borrow("gauge", 20.0), one.borrow("gauge", 20.0)] == [True, False]

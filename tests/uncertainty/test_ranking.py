@@ -1,25 +1,25 @@
-"""Whatever the fences, ranks are those of a full sort."""
+"""Whatever the thresholds, ranks are those of a full sort."""
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from labctl.uncertainty.ranking import Fences, histogram
+from labctl.uncertainty.ranking import TailThresholds, histogram
 
 TRIALS = st.lists(st.integers(-20, 20).map(float), min_size=4, max_size=200)
-FENCES = st.builds(Fences, st.floats(-25, 25), st.floats(-25, 25))
+THRESHOLDS = st.builds(TailThresholds, st.floats(-25, 25), st.floats(-25, 25))
 
 
-@given(TRIALS, FENCES, st.data())
-def test_tails_and_ranks_are_those_of_a_full_sort(trials, fences, data):
+@given(TRIALS, THRESHOLDS, st.data())
+def test_tails_and_ranks_are_those_of_a_full_sort(trials, thresholds, data):
     ordered = sorted(trials)
     count = data.draw(st.integers(1, len(trials)))
-    lowest, highest = fences.tails(np.array(trials), count)
+    lowest, highest = thresholds.tails(np.array(trials), count)
     assert (list(lowest), list(highest)) == (ordered[:count], ordered[-count:])
 
     low, high = sorted(data.draw(st.integers(0, len(trials) - 1)) for _ in range(2))
-    assert fences.ranked(np.array(trials), low, high) == (ordered[low], ordered[high])
+    assert thresholds.ranked(np.array(trials), low, high) == (ordered[low], ordered[high])
 
 
 def test_the_histogram_counts_as_numpy_does():

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from labctl.certificates.content.capability import Floors, at_least
+from labctl.certificates.content.capability import CmcLimits, at_least
 from labctl.reports.budgets import budget_table, result_sentence, validation_sentence
 from labctl.results import Cell, Result, Table
 from labctl.uncertainty.budget import Budget, BudgetLine
@@ -25,12 +25,12 @@ def calculated_U(budget: Budget) -> float:
     return max(budget.value - trials.low, trials.high - budget.value)
 
 
-def stated_budgets(result: Result, floors: Floors) -> list[StatedBudget]:
+def stated_budgets(result: Result, cmc_limits: CmcLimits) -> list[StatedBudget]:
     stated = []
     for index, point in enumerate(result.points):
         for budget in point.budgets:
             either = (budget.U, calculated_U(budget))
-            floor = max(floors.under(U, budget.unit, result.tables[0], index) for U in either)
+            floor = max(cmc_limits.under(U, budget.unit, result.tables[0], index) for U in either)
             stated.append(_stated(budget, point.label, floor))
     return stated
 

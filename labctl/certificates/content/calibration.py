@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 from labctl.certificates.content.annex import StatedBudget, stated_budgets
-from labctl.certificates.content.capability import Floors
+from labctl.certificates.content.capability import CmcLimits
 from labctl.certificates.content.conformity import Conformity, judge
 from labctl.certificates.particulars import Tolerance
 from labctl.errors import InputError
@@ -35,7 +35,7 @@ class Calibration:
     stage: Stage
     history: History
     setup: Setup
-    floors: Floors
+    cmc_limits: CmcLimits
     result: Result | None
     conformity: Conformity | None
 
@@ -69,7 +69,7 @@ class Calibration:
 
     @cached_property
     def budgets(self) -> list[StatedBudget]:
-        return stated_budgets(self.result, self.floors) if self.result else []
+        return stated_budgets(self.result, self.cmc_limits) if self.result else []
 
     def titled(self, title: str) -> str:
         return f"{title} {self.stage}".rstrip()
@@ -84,8 +84,8 @@ def calibration_of(
 ) -> Calibration:
     if history.setup is None or not history.segments:
         raise InputError(f"Session {session.name} is damaged. Run: labctl verify {session.name}")
-    floors = Floors([cmc for cmc in laboratory.cmc if cmc.procedure == session.procedure])
-    result = floors.apply(session.result) if session.result else None
+    cmc_limits = CmcLimits([cmc for cmc in laboratory.cmc if cmc.procedure == session.procedure])
+    result = cmc_limits.apply(session.result) if session.result else None
     return Calibration(
         session=session.name,
         seal=session.seal,
@@ -93,7 +93,7 @@ def calibration_of(
         stage=stage,
         history=history,
         setup=history.setup,
-        floors=floors,
+        cmc_limits=cmc_limits,
         result=result,
         conformity=judge(result, tolerance) if result and tolerance else None,
     )

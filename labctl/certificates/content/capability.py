@@ -21,7 +21,7 @@ def number(cell: Cell) -> float | None:
 
 
 @dataclass
-class Floors:
+class CmcLimits:
     """One procedure's CMCs, applied as lower limits to the uncertainties of its result.
 
     `raised` holds the table's key, the row's index and the key of each U that was raised.

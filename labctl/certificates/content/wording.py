@@ -85,7 +85,7 @@ def uncertainty_statement(content: Content) -> list[str]:
             "Where one or two rectangular terms dominate, k is not Student's t but that of the "
             "resulting distribution (after EURAMET cg-18, Appendix B), and may lie below 2."
         )
-    if capabilities := content.main.floors.capabilities:
+    if capabilities := content.main.cmc_limits.capabilities:
         sentences.append(
             "No U is stated below the laboratory's calibration and measurement capability (CMC), "
             f"which is, {'; and, '.join(map(_capability, capabilities))}. Where the calculated U "

@@ -180,7 +180,7 @@ def _results(calibration: Calibration, *, with_formulas: bool) -> Iterator[Block
 
 def _result_table(calibration: Calibration, table: Table) -> Block:
     shown = {column.key for column in table.columns}
-    raised = calibration.floors.raised
+    raised = calibration.cmc_limits.raised
     marked = {(row, key) for name, row, key in raised if name == table.key and key in shown}
     mark = f" {RAISED_MARK} The laboratory's CMC, in place of a smaller calculated U."
     update = {

@@ -31,18 +31,18 @@ def screen(visit: Visit) -> Response:
 
 
 def elsewhere(visit: Visit) -> Response:
-    scenes = visit.controller.elsewhere.scenes()
+    scenes = visit.controller.external_runs.scenes()
     if visit.controller.is_running or not scenes:
         return go_to("/")
     return visit.show("tiles.html", count=len(scenes), address="/elsewhere/view")
 
 
 def elsewhere_view(visit: Visit) -> Response:
-    scenes = visit.controller.elsewhere.scenes()
+    scenes = visit.controller.external_runs.scenes()
     if visit.controller.is_running or not scenes:
         return JSONResponse(None)
     is_going = any(scene.ended is None for scene in scenes.values())
-    trouble = visit.controller.elsewhere.trouble
+    trouble = visit.controller.external_runs.trouble
     return JSONResponse(overview(scenes, trouble=trouble) | {"running": is_going})
 
 
@@ -65,21 +65,21 @@ async def view(request: Request) -> Response:
 def status(visit: Visit) -> Response:
     """What every other screen needs, to keep Stop and an alarm in view."""
     controller = visit.controller
-    is_running = controller.is_running or controller.elsewhere.seems_running()
-    alarm = controller.alarm or controller.elsewhere.trouble
+    is_running = controller.is_running or controller.external_runs.seems_running()
+    alarm = controller.alarm or controller.external_runs.trouble
     return JSONResponse({"running": is_running, "alarm": alarm or None})
 
 
 def acknowledge(visit: Visit) -> Response:
     visit.controller.acknowledge()
-    visit.controller.elsewhere.trouble = ""
+    visit.controller.external_runs.trouble = ""
     return Response(status_code=_DONE)
 
 
 def stop(visit: Visit) -> Response:
     controller = visit.controller
-    is_its_own = controller.is_running or not controller.elsewhere.seems_running()
-    controller.elsewhere.stop()
+    is_its_own = controller.is_running or not controller.external_runs.seems_running()
+    controller.external_runs.stop()
     controller.stop("Stopped by the operator.")
     return go_to("/run" if is_its_own else "/elsewhere")
 

@@ -26,7 +26,7 @@ class Rest:
 
 
 @dataclass(frozen=True)
-class Glimpse:
+class GaugeSample:
     """One reading of the gauge during a flow, made between `asked_s` and `answered_s`."""
 
     asked_s: float
@@ -45,7 +45,7 @@ class Sample:
 
     time_s: float
     water_g: float
-    gauge: Glimpse | None
+    gauge: GaugeSample | None
     within_s: float = 0.0
 
     @property
@@ -81,8 +81,8 @@ class Meters:
 
     def sample(self, zero: Rest, rate_ml_min: float, last_s: float) -> Sample:
         """Read the gauge and then the balance. The gauge is first, as its poll must be on time."""
-        glimpse = self._glimpse(zero)
-        return replace(self.weigh(zero, rate_ml_min, last_s), gauge=glimpse)
+        gauge_sample = self._sample_gauge(zero)
+        return replace(self.weigh(zero, rate_ml_min, last_s), gauge=gauge_sample)
 
     def weigh(self, zero: Rest, rate_ml_min: float, last_s: float) -> Sample:
         """The balance alone, in a flow that was last weighed at `last_s`."""
@@ -99,7 +99,7 @@ class Meters:
         """Show the weighed water as the level that the gauge should have, on the same plot."""
         self._bench.show("Balance", zero.level_mm + self._layout.weighed_mm(water_g), "mm")
 
-    def _glimpse(self, zero: Rest) -> Glimpse | None:
+    def _sample_gauge(self, zero: Rest) -> GaugeSample | None:
         asked_s = self._bench.now()
         try:
             reading = self._bench.gauge.read()
@@ -109,4 +109,4 @@ class Meters:
         self._bench.show(self._layout.gauge.level_name, zero.level_mm + rise, "mm")
         if self._layout.gauge.reports_intensity:
             self._bench.show(self._layout.gauge.intensity_name, reading.intensity_mm_h, "mm/h")
-        return Glimpse(asked_s, self._bench.now(), rise, reading.intensity_mm_h)
+        return GaugeSample(asked_s, self._bench.now(), rise, reading.intensity_mm_h)

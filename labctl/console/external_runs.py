@@ -22,7 +22,7 @@ _SHOWN = (Kind.SEGMENT, Kind.PROMPT, Kind.WARNING, Kind.ALARM, Kind.END)
 _LATEST_ENTRIES = 20_000
 
 
-class Elsewhere:
+class ExternalRuns:
     """The runs of other processes on this bench.
 
     `seems_running` and `stop` never wait. `trouble` says why a Stop may not have arrived.
