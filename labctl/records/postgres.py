@@ -40,7 +40,7 @@ WHERE current_setting('synchronous_commit') = 'off'
 _READING = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
 _ROWS_AT_ONCE = 200
 
-# Or psycopg prints its own remarks on a lost connection beside our message.
+# Otherwise psycopg prints its own remarks on a lost connection beside our message.
 logging.getLogger("psycopg").addHandler(logging.NullHandler())
 
 

@@ -99,7 +99,7 @@ def _shared_particulars(visit: Visit) -> dict[str, object]:
     if given["tolerance"]:
         form.text("unit", needed=True)
     if given["customer"]:
-        # Or one customer's name would stand over another's address.
+        # Otherwise one customer's name would stand over another's address.
         form.text("customer_address", LONGEST_TEXT, needed=True)
     if form["laboratory"]:
         given["laboratory"] = visit.workspace.settings().laboratory

@@ -123,7 +123,10 @@ class MeteredWater:
 
     @cached_property
     def gauge_blanks(self) -> Blanks:
-        """How a bucket did, in grams on the plan's area."""
+        """The blanks of the gauge's bucket, in grams on the plan's area.
+
+        If they are too noisy to measure evaporation, labctl assumes 0 to 3 mm a day.
+        """
         interval_g = self.evidence.setup.gauge.resolution_mm * self.ml_per_mm
         half_g_s = _USUAL_MOST_MM_DAY / 2 / 86_400 * self.ml_per_mm
         blanks = self._blanks(
