@@ -1,4 +1,4 @@
-"""The console's hold on its bench: one run or batch at a time, and a monitor between runs."""
+"""Controls the bench for the console: one run or batch at a time, and a monitor between runs."""
 
 import threading
 from collections.abc import Iterator, Mapping
@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from labctl.console.alarms import PumpAlarms
-from labctl.console.elsewhere import Elsewhere
+from labctl.console.external_runs import ExternalRuns
 from labctl.console.live import LiveRun, Work
 from labctl.console.monitor import Monitor
 from labctl.console.playback import errors_so_far
@@ -27,11 +27,14 @@ from labctl.sync import sync_after_session
 
 
 class Controller:
-    """`run` is the latest run that started, kept after its end for the screen to show."""
+    """Starts and resumes runs, and shares the bench's ports between them and the monitor.
+
+    `run` is the latest run that started, kept after its end for the screen to show.
+    """
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.records = workspace, workspace.records
-        self.elsewhere = Elsewhere(workspace, self._own_sessions)
+        self.external_runs = ExternalRuns(workspace, self._own_sessions)
         self.alarms = PumpAlarms()
         self.waiting = WaitingSessions(workspace, self.alarms, self._stop_pump)
         self.sync_warnings: list[str] = []
@@ -57,7 +60,7 @@ class Controller:
             self.run.acknowledge()
 
     def monitor(self, procedure: str = "", station: str = "") -> Monitor:
-        """The one that is watching the instruments, or a new one.
+        """The current monitor of the instruments, or a new one.
 
         The procedure matters only to a trainer, whose bench may depend on it.
         """
@@ -136,7 +139,7 @@ class Controller:
                 self.run.join()
         self.waiting.close()
         self.uploads.close()
-        self.elsewhere.close()
+        self.external_runs.close()
 
     def _stop_pump(self, station: str) -> str:
         """Returns why the pump is not known to stand. Connecting to a pump stops it."""

@@ -27,7 +27,9 @@ _SIMULATED_SPEED = 30.0
 
 
 @dataclass(frozen=True)
-class Sighting:
+class InstrumentStatus:
+    """The latest status of one instrument, and when it was read."""
+
     health: Health
     made_at: float
 
@@ -37,9 +39,11 @@ class Sighting:
 
 
 class Monitor:
-    """`trouble` is why the bench cannot be had. A role's sighting is None until it was tried.
+    """Reads the instruments on a background thread, between runs.
 
-    Connecting to a pump stops it, and `on_pump_stopped` is then told the bench's name.
+    `trouble` says why the bench is not available. A role's entry in `statuses` is None until its
+    instrument was tried. Connecting to a pump stops it, and `on_pump_stopped` is then told the
+    bench's name.
     """
 
     def __init__(
@@ -48,7 +52,9 @@ class Monitor:
         assert request.settings is not None
         self.trouble = trouble
         self.survey: Survey | None = None
-        self.sightings: dict[str, Sighting | None] = dict.fromkeys(request.settings.instruments())
+        self.statuses: dict[str, InstrumentStatus | None] = dict.fromkeys(
+            request.settings.instruments()
+        )
         self._request, self._settings = request, request.settings
         self._on_pump_stopped = on_pump_stopped
         self._inbox = Inbox()
@@ -58,12 +64,12 @@ class Monitor:
         threading.Thread(target=self._make_way_when_due, name="monitor's minder").start()
 
     def keep_on(self, request: Request) -> bool:
-        """False if it has ended, or the bench file has changed."""
+        """Keep the monitor running. Returns False if it has ended or the bench file changed."""
         self._asked_at = time.monotonic()
         return self._thread.is_alive() and request == self._request
 
     def dismiss(self) -> None:
-        """Returns when the ports are free."""
+        """Stop the monitor, and wait until its ports are free."""
         self._inbox.stop("The bench is wanted.")
         self._thread.join()
 
@@ -84,12 +90,12 @@ class Monitor:
             self.trouble = str(error)
 
     def _look_round(self, survey: Survey) -> None:
-        for role, last in self.sightings.items():
+        for role, last in self.statuses.items():
             if last is None or last.health.identity or last.age_s > _RETRY_SILENT_AFTER_S:
                 health = survey.look_at(role)
                 if role == "pump" and not health.trouble:
                     self._on_pump_stopped(self._settings.name)
-                self.sightings[role] = Sighting(health, time.monotonic())
+                self.statuses[role] = InstrumentStatus(health, time.monotonic())
 
     def _make_way_when_due(self) -> None:
         while self._thread.is_alive():

@@ -18,7 +18,10 @@ _ENTRIES_AT_ONCE = 20_000
 
 
 class Journal:
-    """Entries wait in memory until `commit`, which keeps them if it fails."""
+    """Appends entries to one session's journal.
+
+    Entries wait in memory until `commit`, and stay there if it fails.
+    """
 
     def __init__(self, database: Database, session: str, last: Entry | None = None) -> None:
         self.session = session
@@ -51,7 +54,7 @@ class Journal:
 
 
 class NoJournal(Journal):
-    """Keeps nothing: for looking at instruments outside any session."""
+    """A journal that stores nothing, for reading instruments outside any session."""
 
     def __init__(self) -> None:
         super().__init__(FileDatabase(None), "")
@@ -125,7 +128,7 @@ _TABULATED = frozenset({Kind.OBSERVATION, Kind.DONE, Kind.RESULT, Kind.SEGMENT, 
 def _tabulate(connection: Connection, session: str, entries: Sequence[Entry]) -> None:
     """In a few statements however many the entries, since each may cross a network."""
     readings, sessions = schema.readings, schema.sessions
-    drawn = rows.Drawn(session)
+    drawn = rows.DerivedRows(session)
     for entry in entries:
         drawn.absorb(entry)
     for table, cells in ((readings, drawn.readings), (schema.results, drawn.results)):

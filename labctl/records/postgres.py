@@ -40,12 +40,15 @@ WHERE current_setting('synchronous_commit') = 'off'
 _READING = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
 _ROWS_AT_ONCE = 200
 
-# Or psycopg prints its own remarks on a lost connection beside our message.
+# Otherwise psycopg prints its own remarks on a lost connection beside our message.
 logging.getLogger("psycopg").addHandler(logging.NullHandler())
 
 
 class ServerDatabase(Database):
-    """An empty database gets its tables at first use."""
+    """A database on a PostgreSQL server.
+
+    An empty database gets its tables at first use.
+    """
 
     def __init__(self, server: Server) -> None:
         self._server = server

@@ -1,4 +1,4 @@
-"""Putting a backup in a database's place, and keeping what was there."""
+"""Restores a database from a backup, and keeps the database that it replaces."""
 
 import sqlite3
 from contextlib import closing, suppress
@@ -12,7 +12,7 @@ from sqlalchemy import select
 
 from labctl.errors import InputError, LabctlError, StorageError
 from labctl.records import accounts_schema, schema
-from labctl.records.database import NotOurs
+from labctl.records.database import UnrecognisedDatabase
 from labctl.records.sqlite import FileDatabase
 from labctl.records.sqlite_files import (
     appearing_whole,
@@ -39,7 +39,10 @@ class Lacking:
 
 @dataclass(frozen=True)
 class Restored:
-    """`kept` is where the replaced database is now. `lacking` is None if it cannot be read."""
+    """The result of restoring a backup.
+
+    `kept` is where the replaced database is now. `lacking` is None if it cannot be read.
+    """
 
     kept: Path | None
     lacking: Lacking | None
@@ -73,7 +76,7 @@ def _require_sound(backup: FileDatabase) -> None:
         raise InputError(f"{backup} is empty. Choose another backup.")
     try:
         damage = backup.damage()
-    except NotOurs as error:
+    except UnrecognisedDatabase as error:
         raise InputError(f"{backup} is not a labctl database. Name a backup.") from error
     if damage:
         raise InputError(f"{backup} is damaged ({damage}). Choose another backup.")

@@ -1,4 +1,4 @@
-"""Checks that a journal's chain is whole and that the plain tables say what it says."""
+"""Verifies a journal's hash chain, and that the plain tables agree with the journal."""
 
 from collections.abc import Iterable, Iterator
 
@@ -7,13 +7,13 @@ from sqlalchemy import Connection, Table, select, union
 from labctl.records import schema
 from labctl.records.entries import Entry, first_link, link
 from labctl.records.records import Records
-from labctl.records.rows import Drawn, Row
+from labctl.records.rows import DerivedRows, Row
 
 _TABLES = (schema.sessions, schema.journal, schema.readings, schema.results)
 
 
 class BrokenChain(Exception):
-    """The message says at which entry."""
+    """A journal's hash chain is broken. The message says at which entry."""
 
 
 def verify(records: Records, session: str | None = None) -> list[str]:
@@ -55,7 +55,7 @@ def _names_in_any_table(connection: Connection) -> list[str]:
 def _problems(connection: Connection, name: str) -> Iterator[str]:
     c = schema.journal.c
     query = select(c.entry, c.time_s, c.kind, c.channel, c.data, c.hash).where(c.session == name)
-    expected = Drawn(name)
+    expected = DerivedRows(name)
     last = None
     try:
         with connection.execute(query.order_by(c.entry)) as stored:

@@ -1,4 +1,4 @@
-"""A simulated batch: its stations on one clock, and one operator who goes from each to the next."""
+"""Simulates a batch: several stations on one clock, and one operator who visits each in turn."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
@@ -23,8 +23,8 @@ _ATTEND_EVERY_S = 0.5
 Attend = Callable[[float], tuple[int, Mapping[str, Prompted]]]
 
 
-class StationSeat(NamedTuple):
-    """What `SimulatedSurroundings` takes."""
+class StationArguments(NamedTuple):
+    """The arguments of `SimulatedSurroundings` for one station."""
 
     scenario: Scenario
     settings: BenchSettings
@@ -48,8 +48,8 @@ class _Station(SimulatedSurroundings):
             self.operator.set_on_duty(True)
 
 
-class _Note(Inbox):
-    """Where the operator's answer at one station goes, until all of a visit is done."""
+class _DeferringInbox(Inbox):
+    """An inbox that holds back one station's answer until the operator's whole visit is done."""
 
     def __init__(self, take: Callable[[int, Answer], None]) -> None:
         super().__init__()
@@ -60,13 +60,18 @@ class _Note(Inbox):
 
 
 class SimulatedStations:
-    """Other threads may set `speed`, and `by_hand`, which leaves the questions to a person.
+    """The simulated benches of a batch.
 
-    Weights that a station asks for with no question go on meanwhile, as if by a second person.
+    Other threads may set `speed`, and `by_hand`, which leaves the questions to a person. Weights
+    that a station asks for with no question go on meanwhile, as if by a second person.
     """
 
     def __init__(
-        self, seats: Mapping[str, StationSeat], inbox: Inbox, start: datetime, speed: float | None
+        self,
+        seats: Mapping[str, StationArguments],
+        inbox: Inbox,
+        start: datetime,
+        speed: float | None,
     ) -> None:
         self.by_hand = False
         self._clock = SharedClock(Agenda(), speed, seats)
@@ -76,7 +81,7 @@ class SimulatedStations:
         for name, seat in seats.items():
             station = _Station(**seat._asdict(), start=start, clock=self._clock)
             self.stations[name] = station
-            note = _Note(partial(self._answered, name))
+            note = _DeferringInbox(partial(self._answered, name))
             station.operator = Operator(station.laboratory, note, seat.weights)
         # The stations share the PC, so a sleep in the scenario of one befalls them all.
         longest_wait_s = min(station.longest_wait_s for station in self.stations.values())

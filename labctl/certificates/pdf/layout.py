@@ -27,7 +27,7 @@ _NO_CERTIFICATE = "none on record"
 
 
 class Plot(NamedTuple):
-    """A `narrow` one shares the page's width with its neighbour."""
+    """A figure in the PDF. A `narrow` one shares the page's width with its neighbour."""
 
     figure: Figure
     narrow: bool
@@ -180,7 +180,7 @@ def _results(calibration: Calibration, *, with_formulas: bool) -> Iterator[Block
 
 def _result_table(calibration: Calibration, table: Table) -> Block:
     shown = {column.key for column in table.columns}
-    raised = calibration.floors.raised
+    raised = calibration.cmc_limits.raised
     marked = {(row, key) for name, row, key in raised if name == table.key and key in shown}
     mark = f" {RAISED_MARK} The laboratory's CMC, in place of a smaller calculated U."
     update = {
