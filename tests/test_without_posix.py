@@ -22,7 +22,7 @@ if sys.platform != "win32":
     del os.openpty, signal.SIGHUP
 for package in OURS:
     for module in pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}."):
-        if not module.name.endswith(("__main__", "migrations.env")):
+        if not module.name.endswith(("__main__", "migrations.env", "windows_input")):
             importlib.import_module(module.name)
 sys.modules["serial"] = None  # which on Linux needs termios, and which a simulation does not need
 sys.argv = ["labctl", "demo", "--json"]

@@ -52,6 +52,7 @@ def follow_prompts(console, bench, until):
         for words, order in _ORDERS.items():
             if words in prompt:
                 bench.do(order)
+        console.wait_until_reading()
         console.press(ENTER)
 
 

@@ -7,6 +7,7 @@ import select
 import subprocess
 import termios
 import time
+import tty
 from contextlib import contextmanager
 
 from checks.wine import wine
@@ -35,6 +36,13 @@ class Console:
 
     def press(self, keys):
         os.write(self._terminal, keys.encode())
+
+    def wait_until_reading(self):
+        """Until a program first reads, Wine leaves the terminal to Linux, which changes keys."""
+        deadline = time.monotonic() + wine.PATIENCE_S
+        while termios.tcgetattr(self._terminal)[tty.LFLAG] & termios.ICANON:
+            self._receive()
+            assert time.monotonic() < deadline, f"It never read a key:\n{self.screen}"
 
     def wait_for(self, pattern):
         """Return what is shown from the last match up to the end of this one."""

@@ -14,6 +14,5 @@ def show_chunks():
 signal.signal(signal.SIGINT, lambda *_: print("Interrupted."))
 reader = threading.Thread(target=show_chunks, daemon=True)
 reader.start()
-print("Ready.")
 while reader.is_alive():
     reader.join(0.05)
