@@ -51,9 +51,9 @@ def test_a_pumped_run_is_stopped_by_ctrl_c_and_resumed(folder):
 
         with at_a_console(wine.LABCTL, "resume", "last", cwd=folder) as console:
             follow_prompts(console, bench, until="Error of amount")
-            assert console.exit_code() in (0, 1), console.screen
+            assert console.exit_code() == 0, console.screen
     assert labctl(folder, "show", "last")["status"] == "complete"
-    assert labctl(folder, "replay", "last")["identical"]
+    assert labctl(folder, "replay", "last")["verdict"] == "identical"
 
 
 def test_a_static_run_needs_no_key_beyond_its_prompts_and_gets_its_certificate(folder):
