@@ -15,6 +15,10 @@ class StorageError(LabctlError):
     """The database cannot be read or written."""
 
 
+class BenchInUse(InputError):
+    """Another labctl has the bench's ports."""
+
+
 class UnfitEquipment(InputError):
     """Equipment is overdue or not the registered one, and no reason was given to go ahead."""
 

@@ -123,6 +123,7 @@ def run(
     """Calibrate a gauge, or several at once."""
     from dataclasses import replace
 
+    from labctl.cli.alarms import stop_pumps_left_running
     from labctl.cli.terminal import Terminal
     from labctl.framework.setup import Job
     from labctl.journal.inbox import Inbox
@@ -130,6 +131,7 @@ def run(
     from labctl.runner.batch_request import choose_stations, station_requests
     from labctl.runner.request import bench_request, load_plan
     from labctl.runner.run import run_batch
+    from labctl.settings.instruments import load_benches
 
     job = Job(
         operator=operator,
@@ -153,6 +155,8 @@ def run(
     is_watched, is_batch = not simulate or bool(speed), stations is not None
     terminal = Terminal(inbox, watched=is_watched, has_operator=not simulate, is_batch=is_batch)
     with Records(db) as records:
+        if not simulate:
+            terminal.alarms |= stop_pumps_left_running(records, load_benches(bench))
         work = partial(run_batch, requests, records, inbox, terminal)
         _attend(work, terminal, records, next(iter(requests.values())).settings, as_json, out)
 
@@ -170,6 +174,7 @@ def resume(
     as_json: AsJson = False,
 ) -> None:
     """Carry on with a run, or a batch, that stopped early."""
+    from labctl.cli.alarms import stop_pumps_left_running
     from labctl.cli.terminal import Terminal
     from labctl.journal.inbox import Inbox
     from labctl.records import Records
@@ -180,13 +185,20 @@ def resume(
     ports, inbox = load_benches(bench) if bench else {}, Inbox()
     with Records(db) as records:
         sessions = sessions_by_station(records, session)
-        header = History.load(records, next(iter(sessions.values())).name).header
+        first = next(iter(sessions.values()))
+        header = History.load(records, first.name).header
         is_real, is_batch = header.scenario is None, "" not in sessions
         terminal = Terminal(
             inbox, watched=is_real or bool(speed), has_operator=is_real, is_batch=is_batch
         )
         # An old alarm stands until the pump has been reached again.
         terminal.alarms |= {station: each.alarm for station, each in sessions.items()}
+        if is_real:
+            # One station may be resumed alone, after the crash of its whole batch.
+            others = records.batch(first.batch) if first.batch else []
+            benches = {s.station: History.load(records, s.name).header.settings for s in others}
+            resumed = [each.name for each in sessions.values()]
+            terminal.alarms |= stop_pumps_left_running(records, ports or benches, resumed)
         work = partial(
             resume_batch, session, records, inbox, terminal, speed=speed, reason=reason, ports=ports
         )

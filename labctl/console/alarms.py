@@ -41,9 +41,11 @@ class PumpAlarms:
             case events.PumpChanged():
                 self.lift(started.bench)
 
-    def sound(self, session: str, bench: str, text: str) -> None:
+    def sound(self, session: str, bench: str, text: str, *, anew: bool = True) -> None:
+        """Unless `anew`, an alarm that was acknowledged stays silent."""
         with self._lock:
-            self._alarms[session] = _Alarm(bench, text)
+            old = None if anew else self._alarms.get(session)
+            self._alarms[session] = replace(old, text=text) if old else _Alarm(bench, text)
 
     def lift(self, bench: str) -> None:
         """Remove this bench's alarms, because its pump has been seen to have stopped."""

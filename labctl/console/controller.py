@@ -15,8 +15,8 @@ from labctl.console.trainer import Trainer
 from labctl.console.uploads import Uploads
 from labctl.console.waiting import WaitingSessions
 from labctl.console.workspace import Workspace
-from labctl.discovery.survey import surveying
-from labctl.errors import InputError, LabctlError
+from labctl.discovery.unfinished import stop_pump
+from labctl.errors import InputError
 from labctl.journal.events import Ended, Started
 from labctl.records import Session
 from labctl.records.searching import running
@@ -142,21 +142,11 @@ class Controller:
         self.external_runs.close()
 
     def _stop_pump(self, station: str) -> str:
-        """Returns why the pump is not known to stand. Connecting to a pump stops it."""
-        try:
-            with self._lock:
-                self._require_idle()
-                if self._monitor:
-                    self._monitor.dismiss()
-                request = self.workspace.request("", None, station)
-                if request.settings is None or request.settings.pump is None:
-                    return "The bench file no longer has this pump."
-                if request.simulation:
-                    request = replace(request, simulation=replace(request.simulation, speed=None))
-                with surveying(request) as survey:
-                    return survey.look_at("pump").trouble
-        except LabctlError as error:
-            return str(error)
+        with self._lock:
+            self._require_idle()
+            if self._monitor:
+                self._monitor.dismiss()
+            return stop_pump(self.workspace.request("", None, station))
 
     def _own_sessions(self) -> list[str]:
         return self._starting.sessions if self._starting and self._starting.is_going else []

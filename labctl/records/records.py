@@ -1,5 +1,6 @@
 """Finding sessions and reading them back."""
 
+import os
 import re
 import struct
 from collections.abc import Collection, Iterator
@@ -242,6 +243,8 @@ class Records:
             raise InputError(f"{target} exists already, and a backup replaces nothing.")
         if not target.absolute().parent.is_dir():
             raise InputError(f"{target}: there is no folder {target.parent}.")
+        if not os.access(target.absolute().parent, os.W_OK):
+            raise InputError(f"The folder {target.parent} is read-only. Name another with --out.")
         self.database.copy_to(target)
         return target
 

@@ -12,7 +12,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 from drivers.errors import PortError
 from drivers.ports import LineSettings, Port
 from drivers.ports.opening import durable_address, open_port
-from labctl.errors import InputError
+from labctl.errors import BenchInUse
 from labctl.journal.events import Event
 from labctl.journal.gaps import LONGEST_WAIT_S
 from labctl.journal.inbox import Inbox
@@ -93,7 +93,7 @@ def claim_bench(*benches: BenchSettings) -> Iterator[None]:
                 with _lock(table.port, "queue").acquire(timeout=_PATIENCE_S):
                     held.enter_context(lock.acquire(timeout=_PATIENCE_S))
             except Timeout:
-                raise InputError(
+                raise BenchInUse(
                     f"The bench is in use: another labctl has the {role} on {table.port}. "
                     "Wait for it, or stop it."
                 ) from None

@@ -1,4 +1,4 @@
-"""The first page, when the last run has died with its pump running."""
+"""The first page and the next run, when the last run has died with its pump running."""
 
 import subprocess
 import sys
@@ -8,6 +8,7 @@ import pytest
 from benchmarks.harness.consoles import client_of, controller_here, eventually, shown, words
 from benchmarks.harness.plans import SHORT_INTENSITY, as_toml
 from benchmarks.harness.served import served
+from labctl.runner.surroundings import claim_bench
 from tests.commands import labctl
 
 ALARM = "THE PUMP MAY STILL BE RUNNING"
@@ -71,3 +72,37 @@ def test_a_pump_out_of_reach_raises_the_alarm_until_it_is_seen_to_stand(bench):
         shown(client, "/instruments", "Standing still")
         assert (bench.status()["pump_is_turning"], alarm(client)) == (False, None)
         first_page(client, "The pump was stopped.")
+
+
+def test_a_pump_that_comes_back_is_stopped_without_the_live_readings(bench, mocker):
+    mocker.patch("labctl.console.waiting._TRY_AGAIN_S", 0.1)
+    wrong = bench.bench_file.read_text(encoding="utf-8").replace(bench.ports["pump"], "none")
+    (own := bench.bench_file.with_name("own.toml")).write_text(wrong, encoding="utf-8")
+    with controller_here(bench_file=own, simulate=False) as controller:
+        client = client_of(controller)
+        first_page(client, "The pump could not be reached.")
+        client.post("/run/acknowledge")
+        tried = mocker.spy(controller.alarms, "sound")
+        eventually(lambda: client.get("/waiting") and tried.call_count)
+        assert alarm(client) is None
+
+        own.write_bytes(bench.bench_file.read_bytes())
+        first_page(client, "The pump was stopped.")
+    assert not bench.status()["pump_is_turning"]
+
+
+def test_a_bench_in_other_hands_raises_no_alarm_and_the_next_run_stops_the_pump(bench, mocker):
+    mocker.patch("labctl.runner.surroundings._PATIENCE_S", 0.1)
+    with (
+        controller_here(bench_file=bench.bench_file, simulate=False) as controller,
+        claim_bench(bench.settings),
+    ):
+        client = client_of(controller)
+        first_page(client, "Another labctl has this bench now")
+        assert (bench.status()["pump_is_turning"], alarm(client)) == (True, None)
+
+    command = [sys.executable, "-m", "labctl", "run", "static", "--bench", bench.bench_file]
+    streams = {"stdin": subprocess.DEVNULL, "capture_output": True, "encoding": "utf-8"}
+    static = subprocess.run(command, check=False, **streams)
+    assert "waits to be resumed. Its pump was stopped." in static.stderr
+    assert not bench.status()["pump_is_turning"]

@@ -55,6 +55,8 @@ def test_an_archive_is_read_verified_and_exported_but_not_changed(session, archi
     assert labctl("replay", "last", "--json").json["verdict"] == "identical"
     assert labctl("export", "last", "--out", "s.zip").code == 0
     assert labctl("backup", "--out", "copy.db").code == 0
+    if sys.platform != "win32":  # where chmod does not lock a folder
+        assert "Name another with --out" in labctl("backup").refusal()
     assert "is read-only" in labctl("run", "static", "--simulate").refusal()
     assert "is read-only" in labctl("equipment", "add", "B", "kind=balance").refusal()
 

@@ -65,7 +65,7 @@ class OperatorTasks:
         how = self._choose(
             Prompt(
                 text="Use pure water that has reached room temperature",
-                detail="Water left in the room overnight has.",
+                detail="Water that has stood in the room overnight is right.",
                 choices=("at room temperature", *typing, "stop"),
                 chore="temper water",
             )
