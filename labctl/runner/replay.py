@@ -76,7 +76,7 @@ class Replay:
                 return f"was evaluated again. {lost}, but its stored readings give {_FINDINGS}."
         if self.result is None:
             return "replays identically: its bytes give the same readings. It has no result yet."
-        return f"replays identically: its bytes give the same readings, and those {_FINDINGS}."
+        return f"replays identically: its bytes give the same readings, and those give {_FINDINGS}."
 
 
 def replay(session: str, records: Records, listener: Listener = ignore) -> Replay:
