@@ -108,7 +108,7 @@ def main():
     )
     options = parser.parse_args()
     if options.plain:
-        mock.patch("labctl.certificates.issuing._Prepared.files", plain_files).start()
+        mock.patch("labctl.certificates.issuing.Prepared.files", plain_files).start()
     forking = multiprocessing.get_context("fork")
     with tempfile.TemporaryDirectory() as folder, own_server() as cluster:
         paths = [Path(folder, f"{number}.db") for number in range(options.benches)]

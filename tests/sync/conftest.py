@@ -61,4 +61,4 @@ def plain_files(mocker):
         number, session = prepared.content.number, prepared.content.main.session
         return Files(prepared.stem, f"{number} {session}".encode(), b"<dcc/>", number)
 
-    mocker.patch("labctl.certificates.issuing._Prepared.files", files)
+    mocker.patch("labctl.certificates.issuing.Prepared.files", files)
