@@ -37,6 +37,6 @@ def test_users_text_is_told_from_ours(run_of):
 
 
 def test_the_template_has_no_wording_of_its_own():
-    template = (files("labctl.certificates") / "template.typ").read_text(encoding="utf-8")
+    template = (files("labctl.certificates.pdf") / "template.typ").read_text(encoding="utf-8")
     code = re.sub(r"//.*|font: \"[^\"]*\"|regex\(\".*?\"\)", "", template)
     assert re.findall(r"\b[A-Z][A-Za-z]+", code) == []
