@@ -240,7 +240,7 @@ class Recorder:
 
     def _append(self, kind: Kind, channel: str, data: bytes) -> None:
         self._time_s = max(self._time_s, self._surroundings.now() + self._offset_s)
-        self._journal.append(self._time_s, kind, channel, data)
+        self.note(kind, channel, data)
 
     def _fail(self, role: str, error: PortError) -> NoReturn:
         self._log(Kind.FAULT, role, str(error).encode(errors="replace"))

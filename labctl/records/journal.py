@@ -10,7 +10,7 @@ from labctl.errors import InputError
 from labctl.records import rows, schema
 from labctl.records.database import Database
 from labctl.records.entries import Entry, Kind, first_link, link
-from labctl.records.sqlite import FileDatabase, raw_connection
+from labctl.records.sqlite import DamagedFile, FileDatabase, raw_connection
 
 _APPEND = "INSERT INTO journal VALUES (?, ?, ?, ?, ?, ?, ?)"
 _MOVE_SEAL = "UPDATE sessions SET entries = ?, seal = ? WHERE session = ?"
@@ -78,7 +78,7 @@ def require_fit_for_a_run(database: Database) -> None:
     file.check()
     file.require_writable()
     if damage := file.damage():
-        raise file.damaged(damage)
+        raise DamagedFile(file, damage)
 
 
 def mark_as_last(connection: Connection, session: str) -> None:

@@ -27,7 +27,9 @@ _PRIMARY_CODE = 0xFF
 _PRIVATE_NAME = "copy.db"
 
 
-class _Damaged(StorageError):
+class DamagedFile(StorageError):
+    """SQLite finds the file's structure broken. `how` is what it says."""
+
     def __init__(self, database: Database, how: str) -> None:
         super().__init__(
             f"{database} is damaged ({how}). Put a backup in its place with: labctl restore BACKUP"
@@ -75,12 +77,9 @@ class FileDatabase(Database):
                 (found,) = (
                     raw_connection(connection).execute("PRAGMA integrity_check(1)").fetchone()
                 )
-        except _Damaged as error:
+        except DamagedFile as error:
             return error.how
         return "" if found == "ok" else str(found).splitlines()[-1]
-
-    def damaged(self, how: str) -> StorageError:
-        return _Damaged(self, how)
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -181,7 +180,7 @@ class FileDatabase(Database):
             if getattr(cause, "sqlite_errorcode", None) == sqlite3.SQLITE_NOTADB:
                 raise self._not_ours() from error
             if getattr(cause, "sqlite_errorcode", 0) & _PRIMARY_CODE == sqlite3.SQLITE_CORRUPT:
-                raise self.damaged(str(cause)) from error
+                raise DamagedFile(self, str(cause)) from error
             raise StorageError(f"{self}: {cause}.") from error
 
     def _turn_to_private_copy(self) -> None:
